@@ -1,0 +1,1 @@
+"""Selectivity curves: their formulas, fitted values, bands and file format."""

@@ -1,0 +1,180 @@
+"""One hook's curve, with draws that stand for its uncertainty."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hooksel import limits
+from hooksel.curves.bands import selectivity_band
+from hooksel.curves.families import Family
+from hooksel.errors import InputError, check_size
+
+LANDMARKS = ("rising_l50", "peak", "falling_l50")
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """A curve of one family. Rows of values hold q and then the family's parameters."""
+
+    family: Family
+    weight: float
+    estimate: np.ndarray
+    draws: np.ndarray
+    shift: float = 0.0  # taken off a length before the formula is applied
+
+    def log_curves(self, rows: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        values = list(rows.T[1:, :, None])
+        return np.minimum(self.family.normalised(values, lengths - self.shift)[0], 0)
+
+    def peaks(self, rows: np.ndarray) -> np.ndarray:
+        return self.family.peak(list(rows.T[1:])) + self.shift
+
+    def landmarks(self, rows: np.ndarray, reach: float) -> np.ndarray:
+        """Rising L50, peak and falling L50 of each row. A limb that never comes is infinite."""
+        peaks = self.peaks(rows)
+        flat = np.isinf(peaks)
+        inner = np.where(flat, 1e3 * reach, peaks)[:, None] + np.zeros(2)
+        outer = inner + np.where(flat[:, None], [-2e3, 1], [-1e3, 1e3]) * reach
+        never = self.log_curves(rows, outer) > np.log(0.5)
+        for _ in range(50):
+            middle = (inner + outer) / 2
+            above = self.log_curves(rows, middle) > np.log(0.5)
+            inner, outer = np.where(above, middle, inner), np.where(above, outer, middle)
+        halves = np.where(never, [-np.inf, np.inf], inner)
+        return np.column_stack([halves[:, 0], peaks, halves[:, 1]])
+
+    def converted(self, intercept: float, slope: float) -> "Component":
+        kinds = list(self.family.parameters.values())
+        shift = intercept + slope * self.shift
+        # Lognormal and gamma curves have no position to move, and carry the shift beside them.
+        movable = any(kind.dimension == "position" for kind in kinds)
+        rows = np.vstack([self.estimate, self.draws])
+        for column, kind in enumerate(kinds, start=1):
+            rows[:, column] = kind.rescale(rows[:, column], slope)
+            rows[:, column] += shift * (kind.dimension == "position")
+        return replace(self, estimate=rows[0], draws=rows[1:], shift=0.0 if movable else shift)
+
+
+def as_lengths(lengths: ArrayLike) -> np.ndarray:
+    try:
+        array = np.asarray(lengths, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("lengths must be numbers, such as [300, 400].") from None
+    if not np.isfinite(array).all() or (array < 0).any():
+        raise InputError("lengths holds a missing or negative value. Give lengths of 0 or more.")
+    return array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve:
+    """Call it with lengths to get selectivities. A model average has several components."""
+
+    hook: str
+    components: tuple[Component, ...]
+    unit: str = "mm"
+    observed_range: tuple[float, float] | None = None
+
+    def __call__(self, lengths: ArrayLike) -> np.ndarray:
+        array = as_lengths(lengths)
+        flat = array.ravel()
+        total = sum(c.weight * np.exp(c.log_curves(c.estimate[None], flat)) for c in self.components)
+        return np.minimum(total, 1.0).reshape(array.shape)
+
+    def __repr__(self) -> str:
+        values = "".join(f", {name}={value:.5g}" for name, value in self.parameters.items())
+        return f"Curve({self.hook!r}, {self.name}{values}, unit={self.unit})"
+
+    @property
+    def name(self) -> str:
+        return self.components[0].family.name if len(self.components) == 1 else "model average"
+
+    @property
+    def q(self) -> float:
+        """Fishing power at the peak."""
+        return float(sum(c.weight * c.estimate[0] for c in self.components))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The formula's parameters. A model average has none."""
+        first, *others = self.components
+        return {} if others else dict(zip(first.family.parameters, first.estimate[1:].tolist()))
+
+    @property
+    def n_draws(self) -> int:
+        return sum(len(component.draws) for component in self.components)
+
+    @property
+    def q_draws(self) -> np.ndarray:
+        return np.concatenate([component.draws[:, 0] for component in self.components])
+
+    def draws(self, lengths: ArrayLike) -> np.ndarray:
+        """Selectivity as draw x length. Draw n of every hook comes from the same sample."""
+        return np.exp(self._log_draws(as_lengths(lengths).ravel()))
+
+    def draw(self, number: int) -> "Curve":
+        """One draw, as a curve of its own."""
+        for component in self.components:
+            if number < len(component.draws):
+                rows = component.draws
+                single = replace(component, weight=1.0, estimate=rows[number], draws=rows[:0])
+                return replace(self, components=(single,))
+            number -= len(component.draws)
+        raise InputError(f"Hook {self.hook} has only {self.n_draws} draws.")
+
+    def _log_draws(self, lengths: np.ndarray) -> np.ndarray:
+        cells = self.n_draws * len(lengths)
+        check_size("draws times lengths", cells, limits.COUNT_CELLS, "Ask for fewer lengths.")
+        return np.vstack([c.log_curves(c.draws, lengths) for c in self.components])
+
+    @cached_property
+    def _peak_draws(self) -> np.ndarray:
+        return np.concatenate([c.peaks(c.draws) for c in self.components])
+
+    def band(
+        self, lengths: ArrayLike, level: float = 0.95, simultaneous: bool = False
+    ) -> np.ndarray:
+        """Lower and upper limits at each length; NaN for a curve with no draws."""
+        flat = as_lengths(lengths).ravel()
+        if not self.n_draws:
+            return np.full((2, len(flat)), np.nan)
+        past_peak = flat > self._peak_draws[:, None]
+        lower, upper = selectivity_band(self._log_draws(flat), past_peak, level, simultaneous)
+        estimate = self(flat)
+        return np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])
+
+    @property
+    def _reach(self) -> float:
+        if self.observed_range:
+            return self.observed_range[1]
+        return {"mm": 1e3, "m": 1.0}.get(self.unit, 1e2)
+
+    def landmarks(self) -> dict[str, float]:
+        """Rising L50, peak and falling L50. NaN for one that the curve does not have."""
+        return dict(zip(LANDMARKS, np.where(np.isfinite(self._marks), self._marks, np.nan).tolist()))
+
+    @cached_property
+    def _marks(self) -> np.ndarray:
+        first, *others = self.components
+        if not others:
+            return first.landmarks(first.estimate[None], self._reach)[0]
+        grid = np.linspace(0, 3 * self._reach, 30_001)
+        heights = self(grid)
+        upper_half = grid[heights >= heights.max() / 2][[0, -1]]
+        flat = all(np.isinf(c.peaks(c.estimate[None])[0]) for c in self.components)
+        marks = np.array([upper_half[0], np.inf if flat else grid[heights.argmax()], upper_half[1]])
+        return np.where((marks > 0) & (marks < grid[-1]), marks, np.nan)
+
+    def landmark_draws(self) -> np.ndarray:
+        return np.vstack([c.landmarks(c.draws, self._reach) for c in self.components])
+
+    def converted(self, intercept: float, slope: float, unit: str) -> "Curve":
+        """The same curve on the scale: new length = intercept + slope x length."""
+        ends = self.observed_range
+        return Curve(
+            self.hook,
+            tuple(component.converted(intercept, slope) for component in self.components),
+            unit,
+            ends and (max(intercept + slope * ends[0], 0), intercept + slope * ends[1]),
+        )

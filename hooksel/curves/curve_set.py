@@ -1,0 +1,152 @@
+"""The curves of all of a study's hooks: what curves.json holds."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from hooksel import limits
+from hooksel.curves.bands import band, tails
+from hooksel.curves.curve import Curve, as_lengths
+from hooksel.errors import InputError, check_choice, check_number, check_size, suggestion
+from ypr_link.units import length_factor, length_unit
+
+LENGTH_TYPES = ("total", "fork", "standard")
+
+
+class UnknownHookError(InputError, KeyError):
+    """Also a KeyError, so that `in` and `get` work as on any mapping."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CurveSet(Mapping[str, Curve]):
+    """A mapping from hook label to curve."""
+
+    curves: tuple[Curve, ...]
+    uncertainty: str = "none"  # how the draws were made
+    length_type: str | None = None
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+    fit: Mapping[str, Any] = field(default_factory=dict)  # statistics and covariance, as fitted
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, hook: str) -> Curve:
+        for curve in self.curves:
+            if curve.hook == hook:
+                return curve
+        raise UnknownHookError(f"There is no curve for hook {hook!r}. {suggestion(hook, self)}")
+
+    def __iter__(self) -> Iterator[str]:
+        return (curve.hook for curve in self.curves)
+
+    def __len__(self) -> int:
+        return len(self.curves)
+
+    def __repr__(self) -> str:
+        source = ", from simulated data" if self.simulated else ""
+        head = f"Curves with {self.n_draws:,} draws ({self.uncertainty}){source}:"
+        return "\n  ".join([head, *map(repr, self.curves)])
+
+    @property
+    def unit(self) -> str:
+        return self.curves[0].unit
+
+    @property
+    def n_draws(self) -> int:
+        return self.curves[0].n_draws
+
+    @property
+    def observed_range(self) -> tuple[float, float] | None:
+        return self.curves[0].observed_range
+
+    def grid(self, lengths: ArrayLike | None = None) -> np.ndarray:
+        """The given lengths, or else 101 across the observed range."""
+        if lengths is not None:
+            given = as_lengths(lengths).ravel()
+            check_size("lengths", len(given), limits.LENGTHS, "Use a coarser step.")
+            return given
+        if self.observed_range is None:
+            raise InputError("These curves were not fitted to any lengths. Give lengths.")
+        return np.linspace(*self.observed_range, 101)
+
+    def predict(
+        self, lengths: ArrayLike | None = None, level: float = 0.95, simultaneous: bool = False
+    ) -> pd.DataFrame:
+        """Columns hook, length, selectivity, lower and upper.
+
+        A simultaneous band covers each hook's curve at all the given lengths at once.
+        """
+        grid = self.grid(lengths)
+        lower, upper = np.hstack([curve.band(grid, level, simultaneous) for curve in self.curves])
+        return pd.DataFrame(
+            {
+                "hook": np.repeat(list(self), len(grid)),
+                "length": np.tile(grid, len(self)),
+                "selectivity": np.concatenate([curve(grid) for curve in self.curves]),
+                "lower": lower,
+                "upper": upper,
+            }
+        )
+
+    def landmarks(self, level: float = 0.95) -> pd.DataFrame:
+        """Each hook's L50s, peak and power relative to the first hook, with intervals.
+
+        A flat-topped curve has no rows for a peak or a falling limb. A limit is infinite where
+        the data allow that there is none.
+        """
+        rows = []
+        first = self.curves[0]
+        for curve in self.curves:
+            estimates = curve.landmarks()
+            draws = curve.landmark_draws()
+            if len(self) > 1:
+                estimates["relative_power"] = curve.q / first.q
+                draws = np.column_stack([draws, curve.q_draws / first.q_draws])
+            for (name, value), column in zip(estimates.items(), draws.T):
+                if np.isfinite(value):
+                    ends = [np.nan, np.nan]
+                    if len(column):
+                        ends = list(np.quantile(column, tails(level), method="inverted_cdf"))
+                    rows.append((curve.hook, name, value, *ends))
+        return pd.DataFrame(rows, columns=["hook", "quantity", "estimate", "lower", "upper"])
+
+    def difference(
+        self,
+        hook: str,
+        other: str,
+        lengths: ArrayLike | None = None,
+        level: float = 0.95,
+        simultaneous: bool = False,
+    ) -> pd.DataFrame:
+        """One hook's selectivity minus another's: columns length, difference, lower and upper."""
+        grid, first, second = self.grid(lengths), self[hook], self[other]
+        ends = np.full((2, len(grid)), np.nan)
+        if self.n_draws:
+            ends = band(first.draws(grid) - second.draws(grid), level, simultaneous)
+        columns = {"length": grid, "difference": first(grid) - second(grid)}
+        return pd.DataFrame({**columns, "lower": ends[0], "upper": ends[1]})
+
+    def to_unit(self, unit: str) -> "CurveSet":
+        factor, short = length_factor(self.unit, unit), length_unit(unit)
+        return replace(self, curves=tuple(c.converted(0.0, factor, short) for c in self.curves))
+
+    def convert_length(self, intercept: float, slope: float, to: str) -> "CurveSet":
+        """Curves by another kind of length: new = intercept + slope x old, in these curves' unit."""
+        check_choice("the kind of length", to, LENGTH_TYPES)
+        check_regression(intercept, slope, self.length_type, to)
+        curves = tuple(curve.converted(intercept, slope, self.unit) for curve in self.curves)
+        return replace(self, curves=curves, length_type=to)
+
+
+def check_regression(intercept: float, slope: float, source: str | None, target: str) -> None:
+    """Refuse a regression between kinds of length that cannot be the one meant."""
+    check_number("the regression's intercept", intercept)
+    check_number("the regression's slope", slope, least=0.5, most=2)
+    if source == target:
+        raise InputError(f"These lengths are {target} lengths already. Drop the conversion.")

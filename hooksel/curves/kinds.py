@@ -1,0 +1,85 @@
+"""Kinds of parameter: their scale, bounds, default prior and change of unit.
+
+The optimiser works on z, with value = origin * exp(z) or origin + step * z. Origins, steps and
+bounds come from the data's lengths, so a fit takes the same path in any unit.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+
+class Extent(NamedTuple):
+    """The lengths that the data cover, and how finely."""
+
+    low: float
+    high: float
+    bin_width: float
+
+    @property
+    def span(self) -> float:
+        return self.high - self.low
+
+    @property
+    def centre(self) -> float:
+        return (self.high + self.low) / 2
+
+
+class Axis(NamedTuple):
+    origin: float
+    lower: float
+    upper: float
+    step: float = 1.0
+
+
+@dataclass(frozen=True)
+class Kind:
+    logged: bool
+    dimension: Literal["none", "position", "length", "per length", "log length"]
+    axis: Callable[[Extent], Axis]
+    prior_sd: float  # of z, about zero
+    ceiling: float = math.inf  # of possible values
+    floor: float = 0.0
+
+    def rescale(self, value: np.ndarray, factor: float) -> np.ndarray:
+        """The value when every length is multiplied by `factor`."""
+        if self.dimension == "log length":
+            return value + math.log(factor)
+        return value * factor ** {"none": 0, "per length": -1}.get(self.dimension, 1)
+
+
+# A slope is at its limit when 5% to 95% of the limb fits between two bins.
+SLOPE = Kind(
+    True,
+    "per length",
+    lambda e: Axis(10 / e.span, 0.2 / e.span, 2 * math.log(19) / e.bin_width),
+    1.5,
+)
+POSITION = Kind(
+    False,
+    "position",
+    lambda e: Axis(e.centre, e.low - e.span, e.high + e.span, e.span / 4),
+    4.0,
+    floor=-math.inf,
+)
+DOMING = Kind(False, "none", lambda e: Axis(0.5, 1e-6, 0.99), math.inf, ceiling=1.0)
+MODE = Kind(True, "position", lambda e: Axis(e.centre, e.centre / 20, e.centre * 5), 1.0)
+SPREAD = Kind(True, "length", lambda e: Axis(e.span / 4, e.bin_width / 4, e.span * 5), 1.5)
+LOG_MODE = Kind(
+    False,
+    "log length",
+    lambda e: Axis(*np.log([e.centre, e.centre / 20, e.centre * 20])),
+    1.0,
+    floor=-math.inf,
+)
+LOG_SPREAD = Kind(True, "none", lambda e: Axis(0.25, e.bin_width / 4 / e.high, 2.0), 1.5)
+GAMMA_SHAPE = Kind(
+    True, "none", lambda e: Axis(20.0, 1.05, (4 * e.high / e.bin_width) ** 2), 3.0, floor=1.0
+)
+GAMMA_SCALE = Kind(True, "length", lambda e: Axis(e.centre / 20, e.centre / 1e6, e.centre * 5), 3.0)
+WEIGHT = Kind(True, "none", lambda e: Axis(1.0, 1e-3, 1e3), 2.0)
+# Fishing power is relative to a typical value, which the model takes from the counts.
+POWER = Kind(True, "none", lambda e: Axis(1.0, 1e-8, 1e8), 3.0)

@@ -1,0 +1,147 @@
+"""What both likelihoods share: pooled counts with a batch axis, and depletion."""
+
+from abc import ABC, abstractmethod
+from copy import copy
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from hooksel.curves.kinds import Extent
+from hooksel.errors import InputError
+from hooksel.study.data import Study
+
+Derivatives = tuple[np.ndarray, np.ndarray, np.ndarray]  # nll, gradient, Fisher information
+
+
+class Comparison(NamedTuple):
+    """Observed and expected counts, as hook combination x gear x bin. Gear 0 is the survey."""
+
+    observed: np.ndarray
+    expected: np.ndarray
+    deviance: float
+    pearson: float
+    free_cells: int  # degrees of freedom, before parameters are taken off
+
+
+class Likelihood(ABC):
+    """The negative log-likelihood of log(q S), for a batch of curves, of data sets, or of both.
+
+    Sites are summed into pools. Arrays named in `batched` have a leading axis that is either 1 or
+    the size of the batch.
+    """
+
+    name: str
+    batched: tuple[str, ...]
+    n: int  # measured fish that enter
+    notes: tuple[str, ...] = ()
+    # Bounds and start of any parameters of the likelihood's own.
+    own_lower = own_upper = own_start = np.zeros(0)
+
+    def __init__(self, study: Study, pool: np.ndarray) -> None:
+        self.study, self.pool = study, pool
+        self.pools = int(pool.max()) + 1
+        self.lengths = study.midpoints[study.occupied]
+        self.depletes = study.detection is not None
+        self.site_catch = study.catch[:, :, study.occupied]
+        self.site_survey = study.seen[:, study.occupied]
+        self.site_sight = study.survey_effort * study.survey_measured * (study.detection or 1.0)
+        if len(self.lengths) < 3:
+            raise InputError(
+                f"The fish fall into {len(self.lengths)} length bins, too few for a curve. Check "
+                "the unit, or use narrower bins (--bins)."
+            )
+        widths = np.diff(study.edges)[study.occupied]
+        self.extent = Extent(*study.length_range, float(np.median(widths)))
+        self.catch, self.survey = self.pooled(self.site_catch), self.pooled(self.site_survey)
+
+    def pooled(self, by_site: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+        """Sums over each pool's sites, for each row of site weights: batch x pool x the rest."""
+        sites = len(self.pool)
+        weights = np.ones((1, sites)) if weights is None else weights
+        flat = by_site.reshape(sites, -1)
+        if self.pools <= 16:
+            member = self.pool == np.arange(self.pools)[:, None]
+            sums = (weights[:, None] * member).reshape(-1, sites) @ flat
+        else:
+            from scipy.sparse import csr_array
+
+            rows = (np.arange(len(weights))[:, None] * self.pools + self.pool).ravel()
+            columns = np.tile(np.arange(sites), len(weights))
+            shape = (len(weights) * self.pools, sites)
+            sums = csr_array((weights.ravel(), (rows, columns)), shape=shape) @ flat
+        return sums.reshape(len(weights), self.pools, *by_site.shape[1:])
+
+    @cached_property
+    def exposure(self) -> np.ndarray:
+        """Roughly what each hook would catch in each bin if q S were 1."""
+        study = self.study
+        sight = np.maximum(self.site_sight, self.site_sight.mean() / 20)
+        fish = (self.site_survey + 0.2 / len(self.pool)) / sight[:, None]
+        return (study.effort * study.catch_measured).T @ fish
+
+    @cached_property
+    def typical_power(self) -> float:
+        return 1.0 if self.study.survey is None else self.study.n_catch / self.exposure.sum()
+
+    def with_site_weights(self, weights: np.ndarray) -> Self:
+        catch, survey = (self.pooled(a, weights) for a in (self.site_catch, self.site_survey))
+        return self.with_counts(catch, survey, weights)
+
+    def with_counts(
+        self, catch: np.ndarray, survey: np.ndarray, weights: np.ndarray | None = None
+    ) -> Self:
+        other = copy(self)
+        other.load(catch, survey, weights)
+        return other
+
+    def subset(self, rows: np.ndarray) -> Self:
+        """The same, for some rows of the batch."""
+        many = [name for name in self.batched if len(getattr(self, name)) > 1]
+        other = copy(self) if many else self
+        for name in many:
+            setattr(other, name, getattr(self, name)[rows])
+        return other
+
+    @abstractmethod
+    def load(self, catch: np.ndarray, survey: np.ndarray, weights: np.ndarray | None) -> None:
+        """Take in a batch of pooled counts."""
+
+    @abstractmethod
+    def value(self, log_rates: np.ndarray, own: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def derivatives(
+        self, log_rates: np.ndarray, jacobian: np.ndarray, own: np.ndarray
+    ) -> Derivatives:
+        """By each hook's columns in turn, and then by the likelihood's own parameters."""
+
+    @abstractmethod
+    def compare(self, log_rates: np.ndarray) -> Comparison:
+        """Goodness of fit of one set of curves (hook x length)."""
+
+
+def depletion(total_rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """F / (1 - exp(-F)), by which depletion divides each hook's catch; and its log's derivative."""
+    rate = np.maximum(total_rate, 1e-7)
+    inverse_taken = -1 / np.expm1(-rate)
+    return rate * inverse_taken, 1 / rate + 1 - inverse_taken
+
+
+def pearson(observed: np.ndarray, expected: np.ndarray) -> tuple[float, int]:
+    """Chi-square and degrees of freedom of multinomials along the last axis.
+
+    Cells that expect under one fish are set aside, as a single fish there would swamp the sum.
+    """
+    counted = expected >= 1
+    observed, expected = observed * counted, expected * counted
+    totals = observed.sum(axis=-1, keepdims=True)
+    expected = expected * totals / np.maximum(expected.sum(axis=-1, keepdims=True), 1e-300)
+    terms = (observed - expected) ** 2 / np.where(expected > 0, expected, 1)
+    return float(terms.sum()), int(np.maximum((expected > 0).sum(axis=-1) - 1, 0).sum())
+
+
+def deviance(observed: np.ndarray, expected: np.ndarray) -> float:
+    some = observed > 0
+    logs = np.log(observed[some]) - np.log(np.maximum(expected[some], 1e-300))
+    return float(2 * observed[some] @ logs)

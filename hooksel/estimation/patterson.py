@@ -1,0 +1,159 @@
+"""The likelihood of Patterson and others (2012), which takes the survey's counts as exact.
+
+Total catch by hook and pool is normal with CV omega; its length composition is multinomial.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hooksel.errors import InputError, check_choice, check_number
+from hooksel.estimation.likelihood import (
+    Comparison,
+    Derivatives,
+    Likelihood,
+    depletion,
+    deviance,
+    pearson,
+)
+from hooksel.study.data import Study
+
+
+class Patterson(Likelihood):
+    name = "patterson"
+    batched = ("effort", "base", "totals", "effective")
+
+    def __init__(
+        self,
+        study: Study,
+        omega: float | None = None,
+        effective_n: float | Mapping[str, float] | None = None,
+    ) -> None:
+        if study.survey is None:
+            raise InputError(
+                "The patterson likelihood needs a survey. Give one, or use likelihood conditional."
+            )
+        super().__init__(study, study.combination)
+        self.n = study.n_catch
+        self.fished = self.pooled(study.effort)[0] > 0
+        blind = (self.survey[0].sum(axis=1) == 0) & self.fished.any(axis=1)
+        if blind.any():
+            raise InputError(
+                f"The survey saw no fish where {study.combination_names[blind.argmax()]} fished, "
+                "so the patterson likelihood predicts no catch there. Use likelihood conditional."
+            )
+        self.fish_weight = self._fish_weights(effective_n)
+        self.notes = self._choose_omega(omega) + self._merge_note()
+        self.load(self.catch, self.survey, None)
+
+    def _fish_weights(self, effective_n: float | Mapping[str, float] | None) -> np.ndarray:
+        """What one measured fish counts for, by pool and hook."""
+        hooks, measured = self.study.hooks, np.maximum(self.catch[0].sum(axis=2), 1)
+        if effective_n is None:
+            return np.ones_like(measured)[..., None]
+        given = effective_n if isinstance(effective_n, Mapping) else dict.fromkeys(hooks, effective_n)
+        sizes = measured.copy()
+        for hook, size in given.items():
+            check_choice("effective_n, hook", hook, hooks)
+            sizes[:, hooks.index(hook)] = check_number("effective_n", size, "fish", above=0)
+        return (sizes / measured)[..., None]
+
+    def _choose_omega(self, omega: float | None) -> tuple[str, ...]:
+        # No total is known better than by Poisson counting; left free, omega can collapse to 0.
+        floor = 1 / np.sqrt(max(self.catch[0].sum(axis=2).max(), 1))
+        self.held_omega: float | None = None
+        if omega is not None:
+            self.held_omega = check_number("omega", omega, above=0)
+            return (f"omega is held at {omega:g}, as asked.",)
+        if self.fished.sum() <= len(self.study.hooks):
+            self.held_omega = float(floor)
+            return (
+                f"omega is held at {floor:.3g}, the Poisson CV of the largest catch: there are "
+                "no more catch totals than hooks, so it cannot be estimated.",
+            )
+        self.own_lower, self.own_upper = np.log([floor]), np.log([5.0])
+        self.own_start = np.log([max(0.3, floor)])
+        return (f"omega is kept above {floor:.3g}, the Poisson CV of the largest catch.",)
+
+    def _merge_note(self) -> tuple[str, ...]:
+        unseen = self.catch[0].sum(axis=1) * (self.survey[0] == 0)
+        if not unseen.any():
+            return ()
+        return (
+            f"{np.count_nonzero(unseen)} bins in which the survey saw nothing held "
+            f"{unseen.sum():.0f} caught fish. Each was merged with the nearest bin that it saw.",
+        )
+
+    def load(self, catch: np.ndarray, survey: np.ndarray, weights: np.ndarray | None) -> None:
+        study = self.study
+        # F is a rate at one site, so a pool's efforts are means over its sites.
+        sites = np.maximum(self.pooled(np.ones(len(self.pool)), weights), 1e-300)[..., None]
+        self.effort = self.pooled(study.effort, weights) / sites
+        measured = self.pooled(study.effort * study.catch_measured, weights) / sites
+        sight = np.maximum(self.pooled(self.site_sight[:, None], weights) / sites, 1e-300)
+        self.base = measured[..., None] * (survey / sight)[:, :, None]
+        distance = np.abs(self.lengths[:, None] - self.lengths) / self.extent.span
+        nearest = (distance.round(9) + 9 * (survey[:, :, None] == 0)).argmin(axis=-1)
+        merged = catch @ (nearest[..., None] == np.arange(len(self.lengths)))
+        self.totals, self.effective = merged.sum(axis=3), merged * self.fish_weight
+
+    def _predict(self, log_rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Predicted catch (batch x pool x hook x bin), and what each hook takes off its log."""
+        rates = np.exp(np.maximum(log_rates, -300))
+        predicted = self.base * rates[:, None]
+        if not self.depletes:
+            return predicted, np.zeros_like(predicted)
+        factor, by_rate = depletion(self.effort @ rates)
+        drain = by_rate[:, :, None] * self.effort[..., None] * rates[:, None]
+        return predicted / factor[:, :, None], drain
+
+    def _terms(self, predicted: np.ndarray, own: np.ndarray) -> tuple[np.ndarray, ...]:
+        omega = np.exp(own)[..., None] if self.held_omega is None else np.array(self.held_omega)
+        total = np.where(self.fished, predicted.sum(axis=3), 1)
+        shares, ratio = predicted / total[..., None], self.totals / total
+        normal = self.fished * (((ratio - 1) / omega) ** 2 / 2 + np.log(omega * total))
+        multinomial = self.effective * np.log(np.where(self.effective > 0, shares, 1))
+        return normal.sum(axis=(1, 2)) - multinomial.sum(axis=(1, 2, 3)), shares, ratio, omega
+
+    def value(self, log_rates: np.ndarray, own: np.ndarray) -> np.ndarray:
+        return self._terms(self._predict(log_rates)[0], own)[0]
+
+    def derivatives(
+        self, log_rates: np.ndarray, jacobian: np.ndarray, own: np.ndarray
+    ) -> Derivatives:
+        predicted, drain = self._predict(log_rates)
+        nll, shares, ratio, omega = self._terms(predicted, own)
+        batch, hooks, columns, bins = jacobian.shape
+        direct = np.eye(hooks)[:, :, None] - drain[:, :, None]
+        by_cell = direct[..., None, :] * jacobian[:, None, None]
+        by_cell = by_cell.reshape(batch, -1, hooks * columns, bins)  # of log predicted catch
+
+        def cells(array: np.ndarray) -> np.ndarray:
+            return array.reshape(batch, by_cell.shape[1], -1)
+
+        expected = self.effective.sum(axis=3, keepdims=True) * shares
+        by_total = (by_cell @ cells(shares)[..., None])[..., 0]
+        gradient = (by_cell @ cells(expected - self.effective)[..., None]).sum(axis=(1, 3))
+        gradient += (by_total * cells(self.fished * (1 - ratio * (ratio - 1) / omega**2))).sum(1)
+        information = ((by_cell * cells(expected)[:, :, None]) @ by_cell.swapaxes(2, 3)).sum(axis=1)
+        weight = self.fished * (omega**-2 + 2) - expected.sum(axis=3)
+        information += (by_total * cells(weight)).swapaxes(1, 2) @ by_total
+        if self.held_omega is None:
+            by_omega = (self.fished * (1 - ((ratio - 1) / omega) ** 2)).sum(axis=(1, 2))
+            gradient = np.column_stack([gradient, by_omega])
+            information = np.pad(information, ((0, 0), (0, 1), (0, 1)))
+            information[:, -1, :-1] = information[:, :-1, -1] = 2 * by_total.sum(axis=1)
+            information[:, -1, -1] = 2 * self.fished.sum()
+        return nll, gradient, information
+
+    def compare(self, log_rates: np.ndarray) -> Comparison:
+        predicted, effective = self._predict(log_rates[None])[0][0], self.effective[0]
+        shares = predicted / np.maximum(predicted.sum(axis=2, keepdims=True), 1e-300)
+        composition = shares * effective.sum(axis=2, keepdims=True)
+        survey = self.survey[0][:, None]
+        return Comparison(
+            np.concatenate([survey, effective / self.fish_weight], axis=1),
+            np.concatenate([survey, predicted], axis=1),
+            deviance(effective, composition),
+            *pearson(effective, composition),
+        )

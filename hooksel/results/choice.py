@@ -1,0 +1,119 @@
+"""Model selection's result, and the average over its models."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hooksel import limits
+from hooksel.errors import announce, check_number, check_seed
+from hooksel.estimation.estimate import make_likelihood
+from hooksel.estimation.selection import search
+from hooksel.progress import track
+from hooksel.results.base import CurveResult, Shown, hook_curves
+from hooksel.results.display import Block
+from hooksel.results.fit import Fit, check_study
+from hooksel.study.data import Study
+from hooksel.uncertainty import wald
+
+LEAST_WEIGHT = 0.002  # of a model that enters an average
+
+
+class Average(CurveResult):
+    """Curves averaged over models by Akaike weight. The draws are shared out by weight too."""
+
+    def __init__(self, fits: Sequence[Fit], weights: np.ndarray, draws: int, seed: int) -> None:
+        best, members = fits[0], []
+        counts = np.diff(np.round(np.cumsum([0, *weights]) * draws)).astype(int)
+        seeds = np.random.SeedSequence(seed).generate_state(len(fits))
+        for fit, weight, count, own_seed in zip(fits, weights, counts, seeds):
+            found = fit._found
+            sample = np.zeros((0, found.p))
+            if count:
+                sample = wald.default_draws(found, fit.inflation, count, int(own_seed))[0]
+            members.append((found, float(weight), found.x, sample))
+        self.weights = pd.DataFrame({"model": [fit.model for fit in fits], "weight": weights})
+        self.warnings = list(best.warnings)
+        template = best._curve_set(best._found.x, members[0][3][:0], "model average", self.warnings)
+        self.curves = replace(
+            template,
+            curves=hook_curves(members),
+            settings={**template.settings, "average": {"models": len(fits), "seed": seed}},
+        )
+
+    def _headline(self) -> str:
+        data = ", fitted to simulated data" * self.curves.simulated
+        return f"Average of {len(self.weights)} models by Akaike weight{data}."
+
+    def _blocks(self) -> list[Block]:
+        return [self._headline(), *self._closing_blocks()]
+
+
+class Choice(Shown):
+    """Every candidate that selection tried. `fits` and `table` run from best to worst."""
+
+    def __init__(self, fits: Sequence[Fit]) -> None:
+        self.fits, self.best = tuple(fits), fits[0]
+        self.criterion = "QAICc" if self.best.inflation > 1 else "AICc"
+        scores = np.array([fit._found.criterion(fit.inflation) for fit in fits])
+        delta = scores - scores[0] if np.isfinite(scores[0]) else np.arange(len(fits)) * 1e3
+        support = np.exp(-delta / 2)
+        self.table = pd.DataFrame(
+            {
+                "model": [fit.model for fit in fits],
+                "curve": [fit.curve for fit in fits],
+                "nll": [fit.nll for fit in fits],
+                "p": [fit.n_parameters for fit in fits],
+                "aicc": [fit.aicc for fit in fits],
+                **({"qaicc": scores} if self.criterion == "QAICc" else {}),
+                "delta": delta,
+                "weight": support / support.sum(),
+                "converged": [fit.converged for fit in fits],
+            }
+        )
+
+    def average(self, seed: int = 1, *, draws: int = 2000) -> Average:
+        """Curves and bands that allow for not knowing which model is right."""
+        draws = int(check_number("draws", draws, least=100, most=limits.DRAWS, whole=True))
+        weights = self.table["weight"].to_numpy()
+        kept = weights[weights >= min(LEAST_WEIGHT, weights[0])]
+        return Average(self.fits[: len(kept)], kept / kept.sum(), draws, check_seed(seed))
+
+    def _headline(self) -> str:
+        return (
+            f"{len(self.fits)} model{'s' * (len(self.fits) > 1)} ranked by {self.criterion}, with "
+            f"n = {self.best.n:,} measured fish."
+        )
+
+    def _blocks(self) -> list[Block]:
+        top = self.table.head(8).drop(columns=["curve", "converged"])
+        return [self._headline(), top, *self.best._blocks()]
+
+
+def select(
+    study: Study,
+    likelihood: str = "conditional",
+    *,
+    curves: Sequence[str] | None = None,
+    power: str = "equal",
+    omega: float | None = None,
+    effective_n: float | Mapping[str, float] | None = None,
+    seed: int = 1,
+    progress: bool = True,
+) -> Choice:
+    """Rank models by AICc, or by QAICc where counts are overdispersed.
+
+    With a survey, the search is stepwise over hook effects and dome against flat, in each of the
+    `curves` families (by default both dome families). With none, it compares the families that
+    scale with hook size. Other arguments are as for `fit`.
+    """
+    check_study(study)
+    names = [curves] if isinstance(curves, str) else curves
+    with track("Selecting a model", progress) as report:
+        data = make_likelihood(study, likelihood, omega, effective_n)
+        ranked, inflation = search(data, names, power, report)
+    settings = {"selected": True, "power": power, "omega": omega, "effective_n": effective_n}
+    choice = Choice([Fit(found, inflation, check_seed(seed), settings) for found in ranked])
+    announce(choice.best.warnings[len(study.warnings) :])
+    return choice

@@ -1,0 +1,56 @@
+"""Sentences and tables, as text or HTML."""
+
+import html
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+Block = str | pd.DataFrame
+FIXED_DECIMALS = {"nll": 2, "aicc": 2, "qaicc": 2, "delta": 2, "deviance": 2, "weight": 3, "rhat": 3}
+
+
+def number_text(value: object, column: object = "") -> str:
+    """Four significant figures, and a dash for what does not exist."""
+    if value is None or (isinstance(value, float) and np.isnan(value)):
+        return "-"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return str(value)
+    if np.isinf(value):
+        return "no limit"
+    if column in FIXED_DECIMALS:
+        return f"{value:.{FIXED_DECIMALS[str(column)]}f}"
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+
+
+def as_texts(frame: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({name: [number_text(v, name) for v in frame[name]] for name in frame})
+
+
+def as_text(blocks: Sequence[Block]) -> str:
+    return "\n\n".join(
+        block if isinstance(block, str) else as_texts(block).to_string(index=False)
+        for block in blocks
+    )
+
+
+def table_html(frame: pd.DataFrame) -> str:
+    def row(tag: str, values: Sequence[object]) -> str:
+        cells = (
+            f"<{tag}{' class=number' * (kind.kind in 'iuf')}>{html.escape(str(value))}</{tag}>"
+            for value, kind in zip(values, frame.dtypes)
+        )
+        return f"<tr>{''.join(cells)}</tr>\n"
+
+    head = row("th", [str(name).replace("_", " ") for name in frame])
+    body = "".join(row("td", values) for values in as_texts(frame).itertuples(index=False))
+    return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+
+
+def as_html(blocks: Sequence[Block]) -> str:
+    return "\n".join(
+        f"<p>{html.escape(block)}</p>" if isinstance(block, str) else table_html(block)
+        for block in blocks
+    )

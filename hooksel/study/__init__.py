@@ -1,0 +1,1 @@
+"""From tables of fish to counts by site, gear and length bin."""

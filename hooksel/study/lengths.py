@@ -1,0 +1,181 @@
+"""A table's lengths in the study's unit: single fish, or classes of binned counts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hooksel.errors import InputError, listed
+from hooksel.study import preparation
+from hooksel.study.settings import Settings
+from hooksel.study.wide import length_candidates
+from hooksel.tables import cells, headers
+from hooksel.tables.table import Column, Table
+from ypr_link.units import SPELLINGS, length_factor
+
+
+class Lengths(NamedTuple):
+    length: np.ndarray  # a class's midpoint; NaN for a fish that was not measured
+    width: np.ndarray  # of the class; 0 for a fish's own length
+    unit_stated: bool
+    length_type: str | None
+    warnings: list[str]
+
+
+def read_lengths(table: Table, side: str, settings: Settings) -> Lengths:
+    if side == "survey" and settings["laser_spacing"]:
+        return _from_lasers(table, settings)
+    column = _length_column(table, side, settings[f"{side}_length"])
+    header = headers.length_header(column.header)
+    factor, stated = _unit_factors(table, column, side, settings)
+    values, warnings = table.numbers(column), []
+    ranged = column.where(cells.length_range) & table.alive
+    labels = settings[f"{side}_labels"] or header.labels
+    if ranged.sum() > np.isfinite(values[table.alive]).sum():
+        length, width = _from_ranges(table, column, warnings)
+    elif labels in ("lower", "midpoint"):
+        length, width = _from_labels(table, column, values, labels)
+    elif labels and settings["bins"] is None:
+        raise InputError(
+            f"{table.name} holds binned counts, and does not say what its bin labels stand for. "
+            f"Say so with --{side}-labels lower or --{side}-labels midpoint."
+        )
+    else:
+        length, width = values, np.zeros(len(values))
+    text = np.isnan(length) & ~column.missing
+    table.leave_out(
+        text,
+        f"text in the length cell: {table.examples(column, text)}",
+        "Correct them to plain numbers to use them.",
+    )
+    table.leave_out(length <= 0, "a zero or negative length", "Correct them, or leave them blank.")
+    kind = settings[f"{side}_length_type"] or header.length_type or _type_column(table, warnings)
+    return Lengths(length * factor, width * factor, stated, kind, warnings)
+
+
+def _length_column(table: Table, side: str, name: str | None) -> Column:
+    flag = f"--{side}-length"
+    if name is not None:
+        column = table.named(name, flag)
+    elif candidates := length_candidates(table):
+        column = table.only(candidates, "the length", flag)
+    else:
+        titles = [c.header for c in table.columns if c.header]
+        likely = [t for t in titles if headers.length_header(t).unit or "len" in t.lower()]
+        raise InputError(
+            f"{table.name} has no column that is plainly a fish's length. Name it with {flag}. "
+            f"{'It may be one of' if likely else 'Its columns are'}: {listed(likely or titles, 20)}."
+        )
+    table.chosen["length"] = column.header
+    return column
+
+
+def _unit_factors(
+    table: Table, column: Column, side: str, settings: Settings
+) -> tuple[np.ndarray | float, bool]:
+    """What takes each row to the study's unit, and whether the table's unit was stated."""
+    said = {settings[f"{side}_unit"], headers.length_header(column.header).unit}
+    unit_row = column.where(lambda text: text.lower().strip("()[]. ") in SPELLINGS)
+    said |= {SPELLINGS[text.lower().strip("()[]. ")] for text in column.distinct(unit_row)}
+    table.leave_out(unit_row, "a row of units")
+    for units in table.having("unit"):
+        by_row = [SPELLINGS.get(text.lower().strip(". ")) for text in units.texts]
+        measured = table.alive & ~column.missing
+        found = {by_row[code] for code in np.unique(units.codes[measured])}
+        if found - {None} and None in found:
+            unknown = measured & np.array([unit is None for unit in by_row])[units.codes]
+            raise InputError(f"{table.place(units, unknown)}: no known unit. Write mm, cm or in.")
+        if len(found) > 1 and said == {None}:
+            table.chosen["unit"] = units.header
+            factors = [length_factor(unit or "mm", settings["unit"]) for unit in by_row]
+            return np.array(factors)[units.codes], True
+        said |= found
+    stated = sorted(unit for unit in said if unit)
+    if len(stated) > 1:
+        raise InputError(
+            f"{table.place(column)} is said to be in both {' and '.join(stated)}. Correct its "
+            f"header, its unit column or --{side}-unit."
+        )
+    unit = stated[0] if stated else settings["unit"]
+    if unit != settings["unit"]:
+        table.notes.append(f"{table.name}: lengths are converted from {unit} to {settings['unit']}.")
+    return length_factor(unit, settings["unit"]), bool(stated)
+
+
+def _type_column(table: Table, warnings: list[str]) -> str | None:
+    for column in table.having("length_type"):
+        found = {headers.length_header(text).length_type for text in column.distinct(table.alive)}
+        kinds = sorted(kind for kind in found if kind)
+        if len(kinds) > 1:
+            warnings.append(
+                f"Lengths are of different kinds: {table.place(column)} mixes "
+                f"{' and '.join(kinds)} lengths. Convert them to one kind first."
+            )
+        elif kinds:
+            return kinds[0]
+    return None
+
+
+def _from_lasers(table: Table, settings: Settings) -> Lengths:
+    columns = [table.find(role) for role in ("fish_pixels", "laser_pixels")]
+    if columns[0] is None or columns[1] is None:
+        raise InputError(
+            f"laser_spacing is given, so {table.name} needs the columns fish_pixels and "
+            "laser_pixels. Add them, or drop laser_spacing."
+        )
+    fish, lasers = table.numbers(columns[0]), table.numbers(columns[1])
+    good = (fish > 0) & (lasers > 0)
+    table.leave_out(
+        ~good & ~columns[0].missing & ~columns[1].missing,
+        "pixel measurements that are not positive numbers",
+        "Correct them, or leave them blank.",
+    )
+    length = np.full(len(good), np.nan)
+    length[good] = preparation.laser_length(fish[good], lasers[good], settings["laser_spacing"])
+    return Lengths(length, np.zeros(len(good)), False, settings["survey_length_type"], [])
+
+
+def _from_ranges(table: Table, column: Column, warnings: list[str]) -> tuple[np.ndarray, ...]:
+    ends = np.array([cells.length_range(text) or (np.nan, np.nan) for text in column.texts])
+    low, high = ends.T
+    closed = np.isfinite(low + high)
+    if not closed.any():
+        raise InputError(f"{table.place(column)} has only open-ended classes. Give both ends.")
+    # In 200-219, 220-239 each class runs up to the start of the next.
+    starts = np.unique(low[np.isfinite(low)])
+    following = np.append(starts, np.inf)[np.searchsorted(starts, high[closed])]
+    gap = (following - high[closed]).min()
+    high = high + (gap if gap <= min(1, (high - low)[closed].min()) + 1e-9 else 0) * closed
+    usual = np.median((high - low)[closed])
+    if open_ended := [t for t, a, b in zip(column.texts, low, high) if np.isnan(a) != np.isnan(b)]:
+        warnings.append(
+            f"Open-ended classes in {table.name} ({listed(open_ended)}) are taken to be {usual:g} "
+            "wide, like the others. If they hold many fish, give their real ranges."
+        )
+    low, high = np.where(np.isnan(low), high - usual, low), np.where(np.isnan(high), low + usual, high)
+    return ((low + high) / 2)[column.codes], (high - low)[column.codes]
+
+
+def _from_labels(
+    table: Table, column: Column, values: np.ndarray, labels: str
+) -> tuple[np.ndarray, ...]:
+    distinct = np.unique(values[table.alive & (values >= 0)])
+    if len(distinct) < 2:
+        raise InputError(f"{table.place(column)} has too few bin labels to show the bins' width.")
+    gaps = np.diff(distinct)
+    step = gaps.min()
+    even = np.allclose(gaps / step, np.round(gaps / step), atol=1e-3)
+    # A table that lists its empty bins has none missing, so a wider gap is a wider bin.
+    complete = table.entries == "cells" and not np.allclose(gaps, step, rtol=1e-3)
+    if even and not (complete and labels == "lower"):
+        width = np.full(len(values), step)
+    elif labels == "lower":
+        width = np.append(gaps, gaps[-1])[np.searchsorted(distinct, values).clip(0, len(gaps))]
+    else:
+        raise InputError(
+            f"{table.place(column)}: these midpoints are unevenly spaced, so their bins are "
+            "unknown. Label the bins by range (200-220) or by lower edge."
+        )
+    stands_for = "lower edges" if labels == "lower" else "midpoints"
+    wide = f"{np.min(width):g}" + (f" to {np.max(width):g}" if np.ptp(width) else "")
+    table.notes.append(f"{table.name}: lengths are the {stands_for} of bins {wide} wide.")
+    return values + width / 2 * (labels == "lower"), width

@@ -1,0 +1,77 @@
+"""Wide tables, with a column for each hook or each length bin, made long."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hooksel import limits
+from hooksel.errors import InputError, check_size, listed
+from hooksel.study.settings import Settings
+from hooksel.tables import cells, headers
+from hooksel.tables.table import Column, Table
+
+
+def length_candidates(table: Table) -> list[Column]:
+    strengths = [headers.length_header(column.header).strength for column in table.columns]
+    return [c for c, s in zip(table.columns, strengths) if s and s == max(strengths)]
+
+
+def made_long(table: Table, side: str, settings: Settings) -> Table:
+    """The table with one count a row. One that is long already is returned as it is."""
+    if settings[f"{side}_length"] or length_candidates(table):
+        return _by_hook(table, settings) if side == "catch" else table
+    bins = {c: label for c in table.columns if (label := headers.bin_header(c.header))}
+    if len(bins) < 3:
+        return table
+    units = {unit for _, unit, _ in bins.values() if unit}
+    if len(units) > 1:
+        raise InputError(f"{table.name}: its bins are in {listed(sorted(units))}. Use one unit.")
+    # Stock Synthesis names a bin by its lower edge.
+    labels = "lower" if all(from_ss3 for _, _, from_ss3 in bins.values()) else "bin"
+    header = " ".join(["length", labels, *units])
+    return _melted(table, {column: label for column, (label, _, _) in bins.items()}, header)
+
+
+def _by_hook(table: Table, settings: Settings) -> Table:
+    if settings["hook_columns"]:
+        counts = [table.named(name, "--hook-columns") for name in settings["hook_columns"]]
+    elif settings["catch_hook"] or settings["catch_count"] or table.having("hook"):
+        return table
+    else:
+        counts = [column for column in table.columns if headers.is_hook_like(column.header)]
+        surveys = _survey_columns(table)
+        if not counts or len(counts + surveys) < 2:
+            return table
+    counts += [column for column in _survey_columns(table) if column not in counts]
+    return _melted(table, {column: column.header for column in counts}, "hook")
+
+
+def _survey_columns(table: Table) -> list[Column]:
+    return [c for c in table.columns if headers.header_key(c.header) in headers.SURVEY_GEARS]
+
+
+def _melted(table: Table, labels: dict[Column, str], header: str) -> Table:
+    rows = np.flatnonzero(table.alive)
+    check_size(f"cells in {table.name}", len(rows) * len(labels), limits.ROWS, "Pool some rows.")
+    replaced = table.having("count") + (table.having("hook") if header == "hook" else [])
+    columns = [
+        Column(column.header, column.texts, np.tile(column.codes[rows], len(labels)))
+        for column in table.columns
+        if column not in labels and column not in replaced
+    ]
+    offsets = np.cumsum([0, *(len(column.texts) for column in labels)])
+    columns += [
+        Column(header, list(labels.values()), np.repeat(np.arange(len(labels)), len(rows))),
+        Column(
+            "count",
+            ["0" if cells.is_missing(text) else text for column in labels for text in column.texts],
+            np.concatenate([c.codes[rows] + offset for c, offset in zip(labels, offsets)]),
+        ),
+    ]
+    kind = "hook" if header == "hook" else "length bin"
+    table.notes.append(
+        f"{table.name} is wide, with a column of counts for each {kind}: "
+        f"{listed(column.header for column in labels)}. Blank cells are zero."
+    )
+    numbers = np.tile(table.row_numbers[rows], len(labels))
+    return replace(table, columns=columns, row_numbers=numbers, entries="cells")

@@ -1,0 +1,1 @@
+"""Files and DataFrames, however they were saved, as columns of text."""

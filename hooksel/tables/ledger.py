@@ -1,0 +1,58 @@
+"""The account of a table: rows read = rows used + rows left out, by reason."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hooksel.errors import listed
+
+
+def row_list(rows: np.ndarray) -> str:
+    """'row 4' or 'rows 4, 9 and 12 more'."""
+    rows = np.unique(rows)
+    more = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
+    return f"row{'s' if len(rows) > 1 else ''} {listed(rows[:8])}{more}"
+
+
+@dataclass(frozen=True, eq=False)
+class Omission:
+    reason: str
+    rows: np.ndarray  # numbered as a spreadsheet would
+    advice: str = ""  # given for what looks like a fault, which makes it a warning
+
+
+@dataclass(frozen=True, eq=False)
+class Ledger:
+    role: str  # catch, survey or effort
+    source: str
+    checksum: str | None  # SHA-256 of the file
+    rows_read: int
+    rows_used: int
+    omissions: tuple[Omission, ...]
+    columns: dict[str, str]  # what each column that was read stands for
+    entries: str = "rows"  # a wide table is counted in cells
+
+    @property
+    def rows_left_out(self) -> int:
+        return sum(len(omission.rows) for omission in self.omissions)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"Rows left out of {self.source}: {len(o.rows):,} with {o.reason} "
+            f"({row_list(o.rows)}). {o.advice}"
+            for o in self.omissions
+            if o.advice
+        ]
+
+    def summary(self) -> str:
+        columns = ", ".join(f"{role} from '{name}'" for role, name in self.columns.items())
+        lines = [
+            f"{self.role.capitalize()} ({self.source}): {self.rows_read:,} {self.entries} "
+            f"read = {self.rows_used:,} used + {self.rows_left_out:,} left out. "
+            f"Columns: {columns}."
+        ]
+        lines += [
+            f"  {len(o.rows):,} left out: {o.reason} ({row_list(o.rows)})" for o in self.omissions
+        ]
+        return "\n".join(lines)
