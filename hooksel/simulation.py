@@ -16,7 +16,8 @@ from hooksel.study.data import Study
 from hooksel.study.read import read_study
 from ypr_link.units import length_factor
 
-HOOK_HOURS = 3.5  # in one unit of effort: half an hour of seven anglers
+HOOK_HOURS = 3.0  # in one unit of effort: half an hour of six anglers
+PAPER_EFFORT = 1.2  # brings the expected catches close to the paper's 430, 314 and 174
 
 
 class Species(NamedTuple):
@@ -61,7 +62,7 @@ def simulate(
     sites: int = 69,
     fish: int = 7230,
     detection: float = PAPER_DETECTION,
-    effort: float = 1.0,
+    effort: float = PAPER_EFFORT,
     power_sd: float = 0.0,
     position_sd: float = 0.0,
     other_species: bool = False,

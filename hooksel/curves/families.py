@@ -144,11 +144,11 @@ def _double_logistic_peak(values: Values) -> np.ndarray:
         up, down = alpha * (peak - theta1), beta * (theta2 - peak)
         soft_up, soft_down = softplus(up), softplus(down)
         balance = ratio - soft_up + soft_down
-        if not (np.abs(balance) > 1e-9).any():
-            break
         low, high = np.where(balance > 0, peak, low), np.where(balance > 0, high, peak)
         newton = peak + balance / (alpha * np.exp(up - soft_up) + beta * np.exp(down - soft_down))
         peak = np.where((newton >= low) & (newton <= high), newton, (low + high) / 2)
+        if not (np.abs(balance) > 1e-4).any() and (peak == newton).all():
+            break  # the last step has squared the error
     return peak
 
 

@@ -1,6 +1,6 @@
 """The maximum-likelihood estimate of one model, with its covariance and dispersion."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,13 +12,14 @@ from hooksel.estimation.conditional import Conditional
 from hooksel.estimation.likelihood import Comparison, Likelihood
 from hooksel.estimation.model import Model, Spec
 from hooksel.estimation.optimiser import Objective, Optima, minimise, minimise_with_scipy
+from hooksel.estimation.panel import Panel
 from hooksel.estimation.patterson import Patterson
 from hooksel.study.data import Study
 
 LIKELIHOODS = ("conditional", "patterson")
 # Added to the information, so that what the data leave undetermined has a huge, finite error.
 RIDGE = 1e-6
-RACE_TOLERANCE = 1e-4  # enough to rank optima; the winner is then polished
+RACE_TOLERANCE = 1e-3  # enough to rank optima; the winner is then polished
 
 
 def make_likelihood(
@@ -46,7 +47,7 @@ def make_objective(spec: Spec, likelihood: Likelihood) -> Objective:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    objective: Objective
+    objective: Objective[Model]
     x: np.ndarray
     nll: float
     converged: bool
@@ -107,7 +108,7 @@ class Estimate:
 
 
 def estimate(
-    objective: Objective, starts: np.ndarray | None = None, tolerance: float = 1e-9
+    objective: Objective, starts: np.ndarray | None = None, tolerance: float = 1e-8
 ) -> Estimate:
     """The best optimum from the given starts, or from a thorough search."""
     thorough = starts is None
@@ -121,8 +122,7 @@ def estimate(
             "No curve of this kind can explain these counts. Check the lengths, their unit and "
             "any fixed values."
         )
-    if tolerance < RACE_TOLERANCE or not found.converged[best]:
-        found, best = minimise(objective, found.x[[best]], tolerance=tolerance, damping=1e-7), 0
+    found, best = minimise(objective, found.x[[best]], tolerance=tolerance, damping=1e-7), 0
     if not found.converged[best]:
         fallback = minimise_with_scipy(objective, found.x[best])
         found = fallback if fallback.nll[0] <= found.nll[0] else found
@@ -135,7 +135,25 @@ def estimate(
 def _race(objective: Objective, starts: np.ndarray) -> Optima:
     size = objective.chunk_size
     parts = [
-        minimise(objective, starts[at : at + size], tolerance=RACE_TOLERANCE, race=True)
+        minimise(objective, starts[at : at + size], tolerance=RACE_TOLERANCE, rivals=np.zeros(size, int))
         for at in range(0, len(starts), size)
     ]
     return Optima(*map(np.concatenate, zip(*parts)))
+
+
+def estimate_together(objectives: Sequence[Objective], starts: Sequence[np.ndarray], iterations: int) -> list[Estimate]:
+    """Several models of the same data, each from its own starts, closely enough to rank them."""
+    models, likelihood = [o.model for o in objectives], objectives[0].likelihood
+    owner = np.repeat(np.arange(len(models)), [len(x) for x in starts])
+    widest, size, parts = max(m.size for m in models), objectives[0].chunk_size, []
+    padded = np.vstack([np.insert(x, [m.size] * (widest - m.size), 0, 1) for m, x in zip(models, starts)])
+    for at in range(0, len(owner), size):
+        rows = slice(at, at + size)
+        together = Objective(Panel(models, owner[rows]), likelihood)
+        parts.append(minimise(together, padded[rows], tolerance=RACE_TOLERANCE, iterations=iterations, rivals=owner[rows]))
+    found, results = Optima(*map(np.concatenate, zip(*parts))), []
+    for number, objective in enumerate(objectives):
+        best = np.flatnonzero(owner == number)[found.nll[owner == number].argmin()]
+        x = np.delete(found.x[best], slice(objective.model.size, widest))
+        results.append(Estimate(objective, x, float(found.nll[best]), bool(found.converged[best])))
+    return results

@@ -5,37 +5,50 @@ cheap (docs/performance.md). SciPy's L-BFGS-B takes over where scoring stalls.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from hooksel.estimation.likelihood import Derivatives, Likelihood
 from hooksel.estimation.model import Model
+from hooksel.estimation.panel import Panel
 
 LONGEST_STEP = 2.0  # in working units, in which 1 is a large change
 CELLS_PER_CHUNK = 150_000  # keeps a batch's arrays within the processor's cache
+Layout = TypeVar("Layout", bound=Model | Panel)
+
+
+def _appended(bounds: np.ndarray, own: np.ndarray) -> np.ndarray:
+    if not len(own):
+        return bounds
+    return np.concatenate([bounds, np.broadcast_to(own, (*bounds.shape[:-1], len(own)))], axis=-1)
 
 
 @dataclass(frozen=True)
-class Objective:
+class Objective(Generic[Layout]):
     """A model's negative log-likelihood, as a function of working vectors (batch x p)."""
 
-    model: Model
+    model: Layout
     likelihood: Likelihood
 
-    @property
+    @cached_property
     def lower(self) -> np.ndarray:
-        return np.concatenate([self.model.lower, self.likelihood.own_lower])
+        return _appended(self.model.lower, self.likelihood.own_lower)
 
-    @property
+    @cached_property
     def upper(self) -> np.ndarray:
-        return np.concatenate([self.model.upper, self.likelihood.own_upper])
+        return _appended(self.model.upper, self.likelihood.own_upper)
 
     @property
     def chunk_size(self) -> int:
         likelihood = self.likelihood
-        per_bin = self.model.slot_of.size + likelihood.pools * len(self.model.families)
+        per_bin = (4 + likelihood.pools) * len(likelihood.study.hooks)
         return max(1, CELLS_PER_CHUNK // (per_bin * len(likelihood.lengths)))
+
+    def subset(self, rows: np.ndarray) -> "Objective":
+        model = self.model.subset(rows) if isinstance(self.model, Panel) else self.model
+        return Objective(model, self.likelihood.subset(rows))
 
     def log_rates(self, x: np.ndarray) -> np.ndarray:
         return self.model.log_rates(x, self.likelihood.lengths)[0]
@@ -53,9 +66,10 @@ class Objective:
             log_rates, jacobian = self.model.log_rates(x, self.likelihood.lengths, True)
             nll, gradient, information = self.likelihood.derivatives(log_rates, jacobian, own)
             if own.size:
-                gather = np.pad(gather, (0, 1))
-                gather[-1, -1] = 1
-            gradient, information = gradient @ gather, gather.T @ information @ gather
+                gather = np.pad(gather, [(0, 0)] * (gather.ndim - 2) + [(0, 1), (0, 1)])
+                gather[..., -1, -1] = 1
+            gradient = (gradient[:, None] @ gather)[:, 0]
+            information = gather.swapaxes(-1, -2) @ information @ gather
             broken = ~np.isfinite(nll + information.sum(axis=(1, 2)) + gradient.sum(axis=1))
         if broken.any():
             nll[broken], gradient[broken], information[broken] = np.inf, 0, 0
@@ -97,31 +111,31 @@ def minimise(
     tolerance: float = 1e-9,
     damping: float = 1e-2,
     iterations: int = 200,
-    race: bool = False,
+    rivals: np.ndarray | None = None,
 ) -> Optima:
     """Minimise from each start, until a step promises less than `tolerance`.
 
-    In a race, a start is dropped once it is crawling and far behind the best.
+    Starts with the same number in `rivals` race: one that crawls far behind the best is dropped.
     """
-    lower, upper = objective.lower, objective.upper
-    x = np.clip(starts, lower, upper)
+    x = np.clip(starts, objective.lower, objective.upper)
     nll, gradient, information = objective.derivatives(x)
     result = Optima(x.copy(), nll.copy(), np.zeros(len(x), bool))
     running, dampings = np.arange(len(x)), np.full(len(x), damping)
-    identity, best = np.eye(x.shape[1]), np.inf
+    identity, best = np.eye(x.shape[1]), np.full(0 if rivals is None else rivals.max() + 1, np.inf)
     for iteration in range(iterations + 1):
         scale = np.trace(information, axis1=1, axis2=2) / x.shape[1] + 1e-3
         curvature = information + (dampings * scale)[:, None, None] * identity
-        step = bounded_step(gradient, curvature, lower - x, upper - x)
+        step = bounded_step(gradient, curvature, objective.lower - x, objective.upper - x)
         step *= LONGEST_STEP / np.maximum(np.abs(step).max(axis=1, keepdims=True), LONGEST_STEP)
         promise = -(step * (gradient + (information @ step[..., None])[..., 0] / 2)).sum(axis=1)
         # Damping shrinks the promise, which must not pass for convergence.
         reach = np.abs(promise) * (1 + 1e3 * dampings)
         converged = reach < tolerance + 1e-14 * np.abs(nll)
         stop = converged | (dampings > 1e8) | (iteration == iterations)
-        if race:
-            best = min(best, nll.min())
-            stop |= (reach < 0.1) & (reach * 100 < nll - best)
+        if rivals is not None:
+            np.minimum.at(best, rivals[running], nll)
+            with np.errstate(invalid="ignore"):
+                stop |= (reach < 0.1) & (reach * 100 < nll - best[rivals[running]])
         if stop.any():
             done = running[stop]
             result.x[done], result.nll[done] = x[stop], nll[stop]
@@ -132,8 +146,8 @@ def minimise(
             running, x, nll, gradient, information, dampings, step, promise = (
                 a[keep] for a in (running, x, nll, gradient, information, dampings, step, promise)
             )
-            objective = Objective(objective.model, objective.likelihood.subset(keep))
-        trial = np.minimum(np.maximum(x + step, lower), upper)
+            objective = objective.subset(keep)
+        trial = np.minimum(np.maximum(x + step, objective.lower), objective.upper)
         trial_nll, trial_gradient, trial_information = objective.derivatives(trial)
         gain = nll - trial_nll
         better = gain > 0

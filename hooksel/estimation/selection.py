@@ -9,11 +9,13 @@ from hooksel.curves import families
 from hooksel.curves.families import FAMILIES
 from hooksel.errors import InputError
 from hooksel.estimation import starts
-from hooksel.estimation.estimate import RACE_TOLERANCE, Estimate, estimate, make_objective
+from hooksel.estimation.estimate import Estimate, estimate, estimate_together, make_objective
 from hooksel.estimation.likelihood import Likelihood
 from hooksel.estimation.model import Spec, make_spec, parameters_of
+from hooksel.estimation.optimiser import Objective
 from hooksel.progress import Report, silent
 
+STEP_ITERATIONS = 14  # nearly all of the gain; the few fits that need more get it at the end
 FLAT = "logistic"
 DOMES = ("exponential-logistic", "double-logistic")
 # A flat hook's l50 is shared or freed together with the domed hooks' position.
@@ -29,57 +31,54 @@ def search(
         curves = families.INDIRECT_FAMILIES if study.survey is None else DOMES
     if not curves:
         raise InputError("curves is empty. Name at least one family, or leave it out.")
-    fullest = [make_spec(study, curve, power=power) for curve in curves]
-    walk = _Walk(likelihood, fullest)
-    if study.survey is not None:
-        for number, full in enumerate(fullest):
-            dome = full.curves[0]
-            flat = _tidy(Spec((FLAT,) * len(study.hooks), frozenset(["q", "alpha", "l50"])))
-            walk.descend(flat, dome)
-            report((number + 0.5) / len(fullest))
-            walk.descend(_tidy(full), dome)
-            report((number + 1) / len(fullest))
+    fullest = [_tidy(make_spec(study, curve, power=power)) for curve in curves]
+    flat = _tidy(Spec((FLAT,) * len(study.hooks), frozenset(["q", "alpha", "l50"])))
+    # Each family is searched upward from the simplest model, and downward from its fullest.
+    paths = [(spec, full.curves[0]) for full in fullest for spec in (flat, full)]
+    paths = [] if study.survey is None else paths
+    walk, steps = _Walk(likelihood, [*fullest, *(spec for spec, _ in paths)]), 0
+    while paths:
+        paths, steps = walk.step(paths), steps + 1
+        report(steps / (steps + 3))
     return walk.finish(), walk.inflation
 
 
 class _Walk:
-    def __init__(self, likelihood: Likelihood, fullest: Sequence[Spec]) -> None:
+    def __init__(self, likelihood: Likelihood, first: Sequence[Spec]) -> None:
         self.likelihood = likelihood
-        self.tried = {_tidy(spec): estimate(make_objective(spec, likelihood)) for spec in fullest}
-        self.searched = set(self.tried)  # from every start
+        self.tried: dict[Spec, Estimate] = {}
+        self.searched: set[Spec] = set()  # from every start
+        self.visit(dict.fromkeys(first), 2 * STEP_ITERATIONS)
         widest = max(self.tried.values(), key=lambda found: (found.p, -found.nll))
         self.inflation = widest.inflation
 
     def score(self, spec: Spec) -> float:
         return self.tried[spec].criterion(self.inflation)
 
-    def descend(self, spec: Spec, dome: str) -> None:
-        """Take the best single change, again and again, until none lowers the criterion."""
-        self.visit(spec, None)
-        while neighbours := list(dict.fromkeys(_neighbours(spec, dome))):
-            for neighbour in neighbours:
-                self.visit(neighbour, self.tried[spec])
-            best = min(neighbours, key=self.score)
-            if self.score(best) >= self.score(spec) - 1e-6:
-                return
-            spec = best
+    def step(self, paths: list[tuple[Spec, str]]) -> list[tuple[Spec, str]]:
+        """Move each path by its best single change. A path ends when none lowers the criterion."""
+        options = {path: list(_neighbours(*path)) for path in paths}
+        self.visit({new: self.tried[spec] for (spec, _), news in options.items() for new in news}, STEP_ITERATIONS)
+        moves = [(min([spec, *news], key=self.score), spec, dome) for (spec, dome), news in options.items()]
+        return [(best, dome) for best, spec, dome in moves if best != spec]
 
-    def visit(self, spec: Spec, parent: Estimate | None) -> None:
-        if spec in self.tried:
-            return
-        objective = make_objective(spec, self.likelihood)
-        first = starts.data_starts(objective, 2)
-        if parent is not None:
-            warm = starts.from_natural(objective, _carried_over(parent, spec, objective.model.natural(first[:1])))
-            first = np.vstack([warm, first])
-        self.tried[spec] = estimate(objective, first, RACE_TOLERANCE)
+    def visit(self, parents: dict[Spec, Estimate | None], iterations: int) -> None:
+        specs = [spec for spec in parents if spec not in self.tried]
+        objectives = [make_objective(spec, self.likelihood) for spec in specs]
+        first = [_starts(objective, parents[spec]) for spec, objective in zip(specs, objectives)]
+        if specs:
+            self.tried.update(zip(specs, estimate_together(objectives, first, iterations)))
 
     def finish(self) -> list[Estimate]:
-        """Rank, making sure that the winner has been fitted as thoroughly as `fit` would."""
+        """Rank, making sure that the winner has been fitted from every start."""
+        if slow := {spec: found for spec, found in self.tried.items() if not found.converged}:
+            objectives = [found.objective for found in slow.values()]
+            reached = [found.x[None] for found in slow.values()]
+            self.tried.update(zip(slow, estimate_together(objectives, reached, 200)))
         while (best := min(self.tried, key=self.score)) not in self.searched:
             quick = self.tried[best]
-            again = [estimate(quick.objective), estimate(quick.objective, quick.x[None])]
-            self.tried[best] = min(again, key=lambda found: found.nll)
+            first = np.vstack([quick.x, starts.data_starts(quick.objective)])
+            self.tried[best] = estimate(quick.objective, first)
             self.searched.add(best)
         return [self.tried[spec] for spec in sorted(self.tried, key=self.score)]
 
@@ -115,11 +114,13 @@ def _having(spec: Spec, name: str) -> list[str]:
     return [curve for curve in spec.curves if name in parameters_of(FAMILIES[curve])]
 
 
-def _carried_over(parent: Estimate, spec: Spec, guess: np.ndarray) -> np.ndarray:
-    """The parent's curves for the hooks that keep their shape, and the guess for the others."""
-    natural = guess.copy()
-    for hook, (old, new) in enumerate(zip(parent.objective.model.spec.curves, spec.curves)):
-        if old == new:
-            columns = 1 + len(FAMILIES[new].parameters)
+def _starts(objective: Objective, parent: Estimate | None) -> np.ndarray:
+    """A guess; and another in which hooks that keep their shape keep the parent's curve."""
+    if parent is None:
+        return starts.data_starts(objective)
+    natural = starts.guesses(objective, 2)
+    for hook, (old, new) in enumerate(zip(parent.objective.model.families, objective.model.families)):
+        if old is new:
+            columns = 1 + len(new.parameters)
             natural[0, hook, :columns] = parent.natural[hook, :columns]
-    return natural
+    return starts.from_natural(objective, natural)

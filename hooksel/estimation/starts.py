@@ -22,6 +22,11 @@ OUTLINES = np.array(
 
 
 def data_starts(objective: Objective, count: int = len(OUTLINES)) -> np.ndarray:
+    return from_natural(objective, guesses(objective, count))
+
+
+def guesses(objective: Objective, count: int) -> np.ndarray:
+    """Natural parameters for the first few outlines."""
     model, likelihood = objective.model, objective.likelihood
     quantile, width, fall = OUTLINES[:count].T
     natural = np.ones((count, *model.slot_of.shape))
@@ -31,7 +36,7 @@ def data_starts(objective: Objective, count: int = len(OUTLINES)) -> np.ndarray:
         spread = max(upper - lower, 2 * likelihood.extent.bin_width)
         guess = family.guess(Outline(np.array(rise), width * spread, fall))
         natural[:, hook, 1 : 1 + len(guess)] = np.column_stack(guess)
-    return from_natural(objective, natural)
+    return natural
 
 
 def from_natural(objective: Objective, natural: np.ndarray) -> np.ndarray:

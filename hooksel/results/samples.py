@@ -2,7 +2,6 @@
 
 import os
 import tempfile
-import warnings
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -115,13 +114,13 @@ class Posterior(_Sample):
         return [self._headline(), *source, self.parameters, *self._closing_blocks()]
 
     def _traces(self) -> dict[str, np.ndarray]:
-        """Each estimated parameter as walker x draw."""
+        """Each estimated parameter as ensemble x draw."""
         labels, places = wald.estimated(self.fit._found)
         values = wald.reported(self.fit._found, self._draws)[:, places]
         return dict(zip(labels, values.T.reshape(-1, *self._chains.x.shape[:2])))
 
     def to_arviz(self) -> Any:
-        """InferenceData in ArviZ 0.x, or a DataTree in 1.x. Each walker is a chain."""
+        """InferenceData in ArviZ 0.x, or a DataTree in 1.x. Each ensemble is a chain."""
         arviz, hooks = mcmc.import_arviz(), self.fit.study.hooks
         slots, traces = self.fit._found.objective.model.slots, list(self._traces().values())
         posterior = {"omega": traces[-1]} if len(traces) > len(slots) else {}
@@ -135,12 +134,10 @@ class Posterior(_Sample):
             posterior[name] = np.stack([trace for _, trace in own], axis=-1)
             coords[dimension], dims[name] = [hooks[owners[0]] for owners, _ in own], [dimension]
         groups = {"posterior": posterior, "sample_stats": {"lp": self._chains.log_posterior}}
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*(More chains|chain dimension).*")  # short runs
-            if arviz.__version__.startswith("0."):
-                data = arviz.from_dict(**groups, coords=coords, dims=dims)
-            else:
-                data = arviz.from_dict(groups, coords=coords, dims=dims)
+        if arviz.__version__.startswith("0."):
+            data = arviz.from_dict(**groups, coords=coords, dims=dims)
+        else:
+            data = arviz.from_dict(groups, coords=coords, dims=dims)
         study = self.fit.study
         data["posterior"].attrs.update(
             format_version=1, unit=study.unit, model=self.fit.model, simulated=int(study.simulated)

@@ -17,9 +17,10 @@ ENSEMBLES = 4
 TARGET_RHAT = 1.01
 TARGET_ESS = 1000
 WARM_UP_ROUNDS = (60, 80, 120)  # the proposal is fitted again after each
-FIRST_CHECK = 600  # kept steps
+FIRST_CHECK = 500  # kept steps
 THIN = 4
-PROPOSAL_DF = 5
+PROPOSAL_DF = 3
+DE_SHARE = 0.1  # of differential-evolution moves, relative to the fresh proposals
 Priors = Mapping[str, Any]  # a label or a parameter's name, to anything with a logpdf
 
 
@@ -79,23 +80,40 @@ class LogPosterior:
         return best if self(best[None])[0] >= self(start[None])[0] else start
 
 
-class _IndependentProposal:
-    """A multivariate t, fitted to the warm-up and then frozen. One step can cross the posterior."""
+class _FreshProposal:
+    """New values for some parameters, from a multivariate t given the others.
+
+    It is fitted to the warm-up and then frozen. One step can cross the posterior.
+    """
+
+    def __init__(self, block: list[int]) -> None:
+        self.block = block
 
     def learn(self, draws: np.ndarray) -> None:
         self.mean = draws.mean(axis=0)
-        covariance = np.atleast_2d(np.cov(draws.T))
-        self.root = np.linalg.cholesky(covariance * 0.9 + 1e-12 * np.eye(len(covariance)))
+        covariance = np.atleast_2d(np.cov(draws.T)) + 1e-12 * np.eye(draws.shape[1])
+        precision = np.linalg.inv(covariance)[self.block]
+        conditional = np.linalg.inv(precision[:, self.block])
+        self.residual = (conditional @ precision).T  # takes x - mean to the block's own part
+        self.root = np.linalg.cholesky(conditional)
         self.inverse = np.linalg.inv(self.root)
 
-    def _log_density(self, x: np.ndarray) -> np.ndarray:
-        distance = (((x - self.mean) @ self.inverse.T) ** 2).sum(axis=1)
-        return -(PROPOSAL_DF + x.shape[1]) / 2 * np.log1p(distance / PROPOSAL_DF)
-
     def __call__(self, x: np.ndarray, random: np.random.RandomState) -> tuple[np.ndarray, ...]:
+        own = (x - self.mean) @ self.residual
+        old = own @ self.inverse.T
         stretch = np.sqrt(PROPOSAL_DF / random.chisquare(PROPOSAL_DF, (len(x), 1)))
-        proposed = self.mean + stretch * random.standard_normal(x.shape) @ self.root.T
-        return proposed, self._log_density(x) - self._log_density(proposed)
+        new = stretch * random.standard_normal(old.shape)
+        proposed = x.copy()
+        proposed[:, self.block] += new @ self.root.T - own
+        ratio = (PROPOSAL_DF + (new**2).sum(axis=1)) / (PROPOSAL_DF + (old**2).sum(axis=1))
+        return proposed, (PROPOSAL_DF + len(self.block)) / 2 * np.log(ratio)
+
+
+def _blocks(found: Estimate) -> list[list[int]]:
+    """All parameters, and then each hook's, since hooks are only loosely tied to each other."""
+    slots, hooks = found.objective.model.slots, len(found.objective.model.families)
+    by_hook = [[n for n, slot in enumerate(slots) if hook in slot.hooks] for hook in range(hooks)]
+    return [list(range(found.p)), *filter(None, by_hook)]
 
 
 class _Ensemble:
@@ -105,17 +123,20 @@ class _Ensemble:
         found, random = posterior.found, np.random.default_rng(seed)
         walkers = max(32, 2 * found.p + 8)
         start = _starting_points(posterior, walkers, random)
-        proposal = _IndependentProposal()
-        moves = [(emcee.moves.MHMove(proposal), 0.7), (emcee.moves.DEMove(), 0.3)]
+        proposals = [_FreshProposal(block) for block in _blocks(found)]
+        moves = [(emcee.moves.MHMove(proposal), 1.0) for proposal in proposals]
+        moves.append((emcee.moves.DEMove(), DE_SHARE * len(proposals)))
         self.sampler = emcee.EnsembleSampler(walkers, found.p, posterior, moves=moves, vectorize=True)
         stream = np.random.RandomState(random.integers(2**32)).get_state()
         self.state = emcee.State(start[:walkers], random_state=stream)
         for steps in WARM_UP_ROUNDS:
-            proposal.learn(start)
+            for proposal in proposals:
+                proposal.learn(start)
             self.advance(steps, 1)
             start = self.sampler.get_chain(discard=steps // 2, flat=True)
             self.sampler.reset()
-        proposal.learn(start)
+        for proposal in proposals:
+            proposal.learn(start)
 
     def advance(self, steps: int, thin: int) -> None:
         self.state = self.sampler.run_mcmc(
@@ -141,7 +162,7 @@ def _starting_points(posterior: LogPosterior, walkers: int, random: np.random.Ge
 
 @dataclass(frozen=True, eq=False)
 class Chains:
-    x: np.ndarray  # walker x draw x p; each ensemble's walkers are adjacent
+    x: np.ndarray  # ensemble x draw x p
     log_posterior: np.ndarray
     mode: np.ndarray
     rhat: np.ndarray
@@ -168,7 +189,8 @@ def sample(
     ensembles = [_Ensemble(posterior, s) for s in np.random.SeedSequence(seed).spawn(ENSEMBLES)]
 
     def joined(get: Callable[[Any], np.ndarray]) -> np.ndarray:
-        return np.concatenate([get(e.sampler).swapaxes(0, 1) for e in ensembles])
+        """Walkers inform each other, so an ensemble is one chain: its walkers, end to end."""
+        return np.stack([np.concatenate(get(e.sampler).swapaxes(0, 1)) for e in ensembles])
 
     steps, goal = 0, min(FIRST_CHECK, max_steps)
     while True:
@@ -177,7 +199,7 @@ def sample(
             for ensemble in ensembles:
                 ensemble.advance(more, THIN)
             steps += more
-            report(min(steps / max(goal * 1.2, 2 * FIRST_CHECK), 1))
+            report(steps / (steps + FIRST_CHECK / 2))
         x = joined(lambda sampler: sampler.get_chain())
         values = wald.reported(found, x.reshape(-1, found.p))[:, posterior.places]
         traces = values.T.reshape(found.p, *x.shape[:2])

@@ -1,0 +1,81 @@
+"""Uncertainty in natural mortality, growth and release survival."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ypr_link.errors import InputError, check_choice, check_number
+from ypr_link.rules import Rules
+from ypr_link.stock import Stock
+
+UNCERTAIN = ("m", "linf", "k", "t0", "release_survival")
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A distribution whose mean is the value given elsewhere. Give its sd or its cv."""
+
+    distribution: str = "lognormal"
+    sd: float | None = None
+    cv: float | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("distribution", self.distribution, ("lognormal", "normal", "uniform", "beta"))
+        if (self.sd is None) == (self.cv is None):
+            raise InputError("A distribution needs its sd or its cv, and not both.")
+        check_number("cv" if self.sd is None else "sd", self.cv if self.sd is None else self.sd, above=0)
+
+    def quantile(self, key: str, mean: Any, z: float) -> Any:
+        """The value at the same quantile as the standard normal `z`."""
+        from scipy.special import betaincinv, ndtr
+
+        mean = np.asarray(mean, float)
+        sd = self.sd or (self.cv or 0) * np.abs(mean)
+        if self.distribution == "normal":
+            return mean + sd * z
+        if self.distribution == "uniform":
+            return mean + sd * np.sqrt(12) * (ndtr(z) - 0.5)
+        if self.distribution == "lognormal" and (mean > 0).all():
+            variance = np.log1p((sd / mean) ** 2)
+            return mean * np.exp(np.sqrt(variance) * z - variance / 2)
+        if self.distribution == "beta" and (mean * (1 - mean) > sd**2).all() and np.all(sd):
+            size = mean * (1 - mean) / sd**2 - 1
+            return betaincinv(mean * size, (1 - mean) * size, ndtr(z))
+        raise InputError(
+            f"{key} = {mean} cannot have a {self.distribution} distribution with sd {sd}. Use a "
+            "smaller sd, or another distribution."
+        )
+
+
+def normal_scores(count: int, seed: int, growth_correlation: float) -> list[dict[str, float]]:
+    rho = check_number("growth_correlation", growth_correlation, least=-1, most=1)
+    z = np.random.default_rng(seed).standard_normal((count, len(UNCERTAIN)))
+    linf, k = UNCERTAIN.index("linf"), UNCERTAIN.index("k")
+    z[:, k] = rho * z[:, linf] + np.sqrt(1 - rho**2) * z[:, k]
+    return [dict(zip(UNCERTAIN, row)) for row in z]
+
+
+def drawn_stock(stock: Stock, spreads: Mapping[str, Spread], z: Mapping[str, float]) -> Stock:
+    values = {
+        key: spread.quantile(key, getattr(stock, key), z[key]).tolist()
+        for key, spread in spreads.items()
+        if key != "release_survival"
+    }
+    return replace(stock, **values) if values else stock
+
+
+def drawn_rules(cases: Sequence[Rules], spread: Spread | None, z: float) -> Sequence[Rules]:
+    if spread is None:
+        return cases
+
+    def drawn(survival: Any) -> Any:
+        if isinstance(survival, Mapping):
+            return {hook: drawn(value) for hook, value in survival.items()}
+        if callable(survival):
+            raise InputError("release_survival by length cannot have a distribution. Drop one.")
+        value = float(spread.quantile("release_survival", survival, z))
+        return check_number("release_survival", value, "(a share)", least=0, most=1)
+
+    return [replace(case, release_survival=drawn(case.release_survival)) for case in cases]

@@ -1,0 +1,63 @@
+"""Utilities fitted to a price table or to anglers' ratings."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ypr_link import utility as forms
+from ypr_link.errors import InputError, check_choice, check_number
+from ypr_link.utility import Utility
+
+
+def fit_utility(
+    points: ArrayLike,
+    values: ArrayLike,
+    form: str = "polynomial",
+    of: str = "age",
+    *,
+    degree: int = 2,
+    rating_scale: tuple[float, float] = (0, 1),
+    **options: Any,
+) -> Utility:
+    """Fit each fish's worth (`values`) to its age, length or weight (`points`).
+
+    A polynomial is fitted by least squares, and a power law by least squares on logs. A logistic
+    is fitted to ratings between the ends of `rating_scale`, by quasi-binomial regression, which
+    takes the lowest and highest ratings as they are. The result holds over the range of `points`.
+    """
+    import statsmodels.api as sm
+
+    check_choice("form", form, ("polynomial", "power", "logistic"))
+    x = forms.numbers("points", points)
+    y = forms.paired("values", values, x)
+    terms = 1 + int(check_number("degree", degree, least=1, most=8, whole=True))
+    terms = terms if form == "polynomial" else 2
+    if len(np.unique(x)) <= terms:
+        raise InputError(f"A {form} utility with {terms} terms needs more points. Give over {terms}.")
+    options = {"valid": (float(x.min()), float(x.max())), **options}
+    if form == "polynomial":
+        powers = np.abs(x).max() ** np.arange(terms)  # scaled, since weights make huge powers
+        fit = sm.OLS(y, np.vander(x, terms, increasing=True) / powers).fit()
+        result, errors = forms.polynomial_utility(fit.params / powers, of, **options), fit.bse / powers
+    elif form == "power":
+        if min(x.min(), y.min()) <= 0:
+            raise InputError("A power utility needs points and values above 0. Drop the others.")
+        fit = sm.OLS(np.log(y), sm.add_constant(np.log(x))).fit()
+        result = forms.power_utility(np.exp(fit.params[0]), fit.params[1], of, **options)
+        errors = fit.bse * [np.exp(fit.params[0]), 1]
+    else:
+        low, high = forms.paired("rating_scale", forms.rising("rating_scale", rating_scale), np.zeros(2))
+        if y.min() < low or y.max() > high or y.min() == y.max():
+            raise InputError(
+                f"Ratings run from {y.min():g} to {y.max():g}, and rating_scale is {low:g} to "
+                f"{high:g}. They must vary, and lie within it: set it, as [1, 5]."
+            )
+        model = sm.GLM((y - low) / (high - low), sm.add_constant(x), sm.families.Binomial())
+        fit = model.fit(scale="X2")
+        intercept, rate = fit.params
+        result = forms.logistic_utility(-intercept / rate, rate, of, **options)
+        jacobian = np.array([[-1 / rate, intercept / rate**2], [0, 1]])
+        errors = np.sqrt(np.diag(jacobian @ fit.cov_params() @ jacobian.T))
+    return replace(result, parameters={**(result.parameters or {}), "se": errors.tolist()})
