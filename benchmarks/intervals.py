@@ -20,7 +20,14 @@ LENGTHS = np.arange(250, 651, 25)
 TRUTH = hooksel.published_curves()
 TRUE_MODEL = {"fixed": {"beta": {"15/0": 0.0001}}}
 STOCK = ypr_link.Stock(
-    linf=941, k=0.17, t0=-0.1, m=0.25, weight_a=1.82e-5, weight_b=2.966, max_age=17, maturity_length=300
+    linf=941,
+    k=0.17,
+    t0=-0.1,
+    m=0.25,
+    weight_a=1.82e-5,
+    weight_b=2.966,
+    max_age=17,
+    maturity_length=300,
 )
 FISHERY = {"f": 0.4, "min_size": 406, "release_survival": 0.8}
 UNEVEN_SITES = {"sites": 60, "power_sd": 0.5, "position_sd": 20}
@@ -36,7 +43,10 @@ def reaches_best_optimum(fit, seed):
     """Whether no start among 100 random ones does better."""
     objective, random = fit._found.objective, np.random.default_rng(seed)
     shape = (100, len(fit.study.hooks))
-    alpha, beta = np.exp(random.uniform(np.log(0.005), np.log(0.2), shape)), random.uniform(0.01, 0.9, shape)
+    alpha, beta = (
+        np.exp(random.uniform(np.log(0.005), np.log(0.2), shape)),
+        random.uniform(0.01, 0.9, shape),
+    )
     natural = np.stack([np.ones(shape), alpha, random.uniform(200, 750, shape), beta], axis=-1)
     found = minimise(objective, from_natural(objective, natural), tolerance=1e-5)
     return fit.nll <= found.nll.min() + 1e-3
@@ -93,6 +103,7 @@ def average(seed):
     choice = hooksel.select(hooksel.simulate(seed=seed).study(), seed=seed, progress=False)
     return {
         "model average": covered(choice.average(seed)).mean(),
+        "best model, averaged bands": covered(choice.average(seed, keep_best=True)).mean(),
         "best model alone": covered(choice.best).mean(),
     }
 
@@ -122,4 +133,8 @@ if __name__ == "__main__":
             seeds = range(1, 1 + (arguments.studies or count))
             rows = Parallel(arguments.workers, verbose=1)(delayed(quietly)(case, s) for s in seeds)
             for name, values in pd.DataFrame(rows).astype(float).items():
-                print(f"{case.__name__}, {len(seeds)} studies: {name} {values.mean():.1%} (se {values.sem():.1%})", flush=True)
+                print(
+                    f"{case.__name__}, {len(seeds)} studies: {name} {values.mean():.1%} (se"
+                    f" {values.sem():.1%})",
+                    flush=True,
+                )

@@ -19,15 +19,25 @@ Files = dict[str, str | bytes]
 MANIFEST = ".hooksel-files"  # lists what a run wrote, so that the next can clear what is outdated
 
 
-def csv_text(frame: pd.DataFrame) -> str:
+def csv_text(frame: pd.DataFrame, simulated: bool = False) -> str:
     """CSV for R and spreadsheets. Text that would run as a formula gets a leading apostrophe."""
 
     def safe(value: object) -> object:
-        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[-=+@]|[\t\r]", value) else value
+        return (
+            f"'{value}"
+            if isinstance(value, str) and re.match(r"\s*[-=+@]|[\t\r]", value)
+            else value
+        )
 
+    frame = frame.assign(simulated=True) if simulated else frame
     texts = [name for name, kind in frame.dtypes.items() if kind.kind not in "biuf"]
     escaped = frame.assign(**{name: frame[name].astype(object).map(safe) for name in texts})
-    text = escaped.rename(columns=safe).to_csv(index=False, float_format="%.10g", lineterminator="\n")
+    # R reads TRUE as a logical, but not Python's True.
+    for name in frame.select_dtypes(bool):
+        escaped[name] = frame[name].map({True: "TRUE", False: "FALSE"})
+    text = escaped.rename(columns=safe).to_csv(
+        index=False, float_format="%.10g", lineterminator="\n"
+    )
     return text if text.isascii() else "\ufeff" + text  # or Excel would misread the accents
 
 
@@ -52,9 +62,13 @@ def check_destination(folder: Path, names: Iterable[str], inputs: Iterable[Path]
     sources = [path for path in inputs if path.exists()]
     for target in (folder / name for name in names):
         if target.is_dir():
-            raise InputError(f"{target} is a folder, so it cannot be written. Choose another --out.")
+            raise InputError(
+                f"{target} is a folder, so it cannot be written. Choose another --out."
+            )
         if target.exists() and any(target.samefile(source) for source in sources):
-            raise InputError(f"{target} is an input, and would be overwritten. Choose another --out.")
+            raise InputError(
+                f"{target} is an input, and would be overwritten. Choose another --out."
+            )
 
 
 def write_files(
@@ -116,7 +130,10 @@ def _swap(folder: Path, staging: Path, names: list[str]) -> None:
         for number, name in enumerate(names):
             target = folder / name
             target.parent.mkdir(parents=True, exist_ok=True)
-            for source, destination in ((target, staging / f"old{number}"), (staging / f"new{number}", target)):
+            for source, destination in (
+                (target, staging / f"old{number}"),
+                (staging / f"new{number}", target),
+            ):
                 if source.exists():
                     os.replace(source, destination)
                     moves.append((destination, source))

@@ -96,7 +96,9 @@ def simulate(
         site = np.repeat(np.arange(sites), numbers)
         millimetres = species.median * np.exp(random.normal(0, species.log_sd, len(site)))
         felt = np.maximum(millimetres * to_unit - shift[site], 0)
-        rates = np.column_stack([c.q * c(felt) for c in chosen]) * power[site] * species.catchability
+        rates = (
+            np.column_stack([c.q * c(felt) for c in chosen]) * power[site] * species.catchability
+        )
         waits = random.exponential(size=rates.shape) / np.maximum(rates, 1e-300)
         table = pd.DataFrame(
             {
@@ -112,5 +114,7 @@ def simulate(
     site, hook = np.nonzero(efforts)
     design = pd.DataFrame({"site": names[site], "hook": hooks[hook], "effort": effort})
     design = design.assign(hook_hours=effort * HOOK_HOURS, survey_effort=1.0, simulated=True)
-    catch, survey = (pd.concat(t).sort_values("site", kind="stable", ignore_index=True) for t in (caught, seen))
+    catch, survey = (
+        pd.concat(t).sort_values("site", kind="stable", ignore_index=True) for t in (caught, seen)
+    )
     return Simulation(catch, survey, design, detection, unit)

@@ -8,6 +8,7 @@ from ypr_link.capture_age import (
     share_of_maximum,
     yield_surface,
 )
+from ypr_link.catch_utility import utility_distribution
 from ypr_link.closed_form import (
     beverton_holt_yield,
     polynomial_utility_per_recruit,
@@ -30,7 +31,42 @@ from ypr_link.utility import (
     price_class_utility,
     tabulated_utility,
 )
-from ypr_link.catch_utility import utility_distribution
 from ypr_link.utility_fitting import fit_utility
 
-__all__ = ['Hook', 'InputError', 'PRESETS', 'Projection', 'ProjectionWarning', 'Recruitment', 'Spread', 'Stock', 'Utility', 'best_limit', 'beverton_holt_yield', 'break_even_survival', 'eumetric_line', 'fit_utility', 'knife_edge', 'least_f_for_share', 'limit_gain', 'logistic_utility', 'maximum_yield', 'mean_recruitment_age', 'mix', 'pauly_m', 'per_recruit', 'polynomial_utility', 'polynomial_utility_per_recruit', 'power_utility', 'preset', 'price_class_utility', 'project', 'reference_points', 'share_of_maximum', 'tabulated_utility', 'utility_distribution', 'waters_huntsman_yield', 'yield_surface']
+__all__ = [
+    "PRESETS",
+    "Hook",
+    "InputError",
+    "Projection",
+    "ProjectionWarning",
+    "Recruitment",
+    "Spread",
+    "Stock",
+    "Utility",
+    "best_limit",
+    "beverton_holt_yield",
+    "break_even_survival",
+    "eumetric_line",
+    "fit_utility",
+    "knife_edge",
+    "least_f_for_share",
+    "limit_gain",
+    "logistic_utility",
+    "maximum_yield",
+    "mean_recruitment_age",
+    "mix",
+    "pauly_m",
+    "per_recruit",
+    "polynomial_utility",
+    "polynomial_utility_per_recruit",
+    "power_utility",
+    "preset",
+    "price_class_utility",
+    "project",
+    "reference_points",
+    "share_of_maximum",
+    "tabulated_utility",
+    "utility_distribution",
+    "waters_huntsman_yield",
+    "yield_surface",
+]

@@ -15,7 +15,9 @@ from ypr_link.stock import Stock
 from ypr_link.utility import Utility, paired, rising
 
 
-def _surface(stock: Stock, f: ArrayLike, ages: ArrayLike, utility: Utility | None) -> tuple[pd.DataFrame, list[str]]:
+def _surface(
+    stock: Stock, f: ArrayLike, ages: ArrayLike, utility: Utility | None
+) -> tuple[pd.DataFrame, list[str]]:
     given = [
         check_number("capture_age", age, "years", least=stock.recruit_age, most=stock.max_age)
         for age in as_list(ages)
@@ -28,7 +30,9 @@ def _surface(stock: Stock, f: ArrayLike, ages: ArrayLike, utility: Utility | Non
     return table.drop(columns=unused).rename(columns={"min_size": "first_capture"}), cautions
 
 
-def yield_surface(stock: Stock, f: ArrayLike, capture_age: ArrayLike, utility: Utility | None = None) -> pd.DataFrame:
+def yield_surface(
+    stock: Stock, f: ArrayLike, capture_age: ArrayLike, utility: Utility | None = None
+) -> pd.DataFrame:
     """A row for each F and age at capture. With growth groups, capture starts at that age's mean length."""
     table, cautions = _surface(stock, f, capture_age, utility)
     announce(cautions)
@@ -57,9 +61,13 @@ def maximum_yield(stock: Stock, highest_f: float = HIGHEST_F) -> float:
     return float(eumetric_line(stock, highest_f)["ypr"].iloc[0])
 
 
-def share_of_maximum(stock: Stock, f: float, capture_age: float, highest_f: float = HIGHEST_F) -> float:
+def share_of_maximum(
+    stock: Stock, f: float, capture_age: float, highest_f: float = HIGHEST_F
+) -> float:
     """A fishery's yield as a share of `maximum_yield`."""
-    return float(_surface(stock, f, capture_age, None)[0]["ypr"].iloc[0]) / maximum_yield(stock, highest_f)
+    return float(_surface(stock, f, capture_age, None)[0]["ypr"].iloc[0]) / maximum_yield(
+        stock, highest_f
+    )
 
 
 def least_f_for_share(stock: Stock, share: float, highest_f: float = HIGHEST_F) -> pd.Series:
@@ -71,7 +79,9 @@ def least_f_for_share(stock: Stock, share: float, highest_f: float = HIGHEST_F) 
     return eumetric_line(stock, f).iloc[0]
 
 
-def mean_recruitment_age(ages: ArrayLike, mean_lengths: ArrayLike, sds: ArrayLike, min_length: float) -> float:
+def mean_recruitment_age(
+    ages: ArrayLike, mean_lengths: ArrayLike, sds: ArrayLike, min_length: float
+) -> float:
     """Ages weighted by the chance of being `min_length` or more, up to the first at 99%."""
     from scipy.special import ndtr
 

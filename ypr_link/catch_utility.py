@@ -27,7 +27,10 @@ def utility_distribution(
             worth = utility.worth(values)
             return (worth >= low) & (worth < high)
 
-        return 1000 * quiet_table(stock, hook, f, replace(utility, function=inside), **rules)["upr"].iloc[0]
+        return (
+            1000
+            * quiet_table(stock, hook, f, replace(utility, function=inside), **rules)["upr"].iloc[0]
+        )
 
     rows = [(low, high, fish(low, high)) for low, high in pairwise(rising("edges", edges))]
     return pd.DataFrame(rows, columns=["lower", "upper", "fish_per_1000_recruits"])

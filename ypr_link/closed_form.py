@@ -29,7 +29,9 @@ def beverton_holt_yield(stock: Stock, f: ArrayLike, capture_age: ArrayLike) -> n
     """Yield per recruit with isometric growth, counting deaths from recruitment to capture."""
     m, f, age = _inputs(stock, f, capture_age)
     if stock.weight_b != 3:
-        raise InputError(f"weight_b = {stock.weight_b:g}: this closed form needs 3. Use per_recruit.")
+        raise InputError(
+            f"weight_b = {stock.weight_b:g}: this closed form needs 3. Use per_recruit."
+        )
     total = np.zeros(())
     for n, coefficient in enumerate((1, -3, 3, -1)):
         z = f + m + n * stock.k

@@ -22,10 +22,21 @@ CASES_PER_MESH = 12  # each limit adds a panel for all the cases that share a me
 CELLS_PER_PASS = 100_000
 # Keeps products clear of subnormal numbers, which are very slow.
 LOWEST_LOG: dict[type, float] = {np.float64: -500.0, np.float32: -40.0}
-CATCHES = (
-    "kept_number kept_weight kept_length caught_number caught_weight alive_number alive_weight "
-    "dead_number dead_weight caught_trophies kept_weight_unfitted utility utility_unfitted"
-).split()
+CATCHES = [
+    "kept_number",
+    "kept_weight",
+    "kept_length",
+    "caught_number",
+    "caught_weight",
+    "alive_number",
+    "alive_weight",
+    "dead_number",
+    "dead_weight",
+    "caught_trophies",
+    "kept_weight_unfitted",
+    "utility",
+    "utility_unfitted",
+]
 STANDING = ["eggs", "number", "trophies", "eggs_unfitted"]
 
 
@@ -41,7 +52,9 @@ def find_breaks(
     """Where the hooks, survival, maturity and utility bend or jump. Limits are added per mesh."""
     if stock.time == "annual":
         return Breaks([], [])
-    by_length = [partial(evaluate, hook.curve, what=f"The curve of hook {hook.name}") for hook in hooks]
+    by_length = [
+        partial(evaluate, hook.curve, what=f"The curve of hook {hook.name}") for hook in hooks
+    ]
     for survival in dict.fromkeys(s for case in cases for s in case.survivals if callable(s)):
         by_length.append(partial(evaluate, survival, what="release_survival"))
     lengths = [hook.first_capture for hook in hooks]
@@ -51,7 +64,9 @@ def find_breaks(
     span, life = (shortest, stock.largest), (stock.recruit_age, stock.last_age)
     if stock.maturity_width:
         on_age = stock.maturity_age is not None
-        (ages if on_age else lengths).extend(bends(lambda x: stock.maturity(x, x), *(life if on_age else span)))
+        (ages if on_age else lengths).extend(
+            bends(lambda x: stock.maturity(x, x), *(life if on_age else span))
+        )
     if utility is not None and utility.of == "age":
         ages += [*bends(utility.worth, *life), *(utility.valid or ())]
     elif utility is not None:
@@ -138,12 +153,16 @@ class Cohort:
             sums.append(total)
         totals = dict(zip(CATCHES + STANDING, np.hstack(sums).astype(float).transpose(2, 0, 1)))
         totals["unfished_eggs"] = np.full((cases, len(f)), (self.eggs * self.unfished).sum())
-        totals["unfished_eggs_unfitted"] = np.full((cases, len(f)), (self.eggs * self.unfished * unfitted).sum())
+        totals["unfished_eggs_unfitted"] = np.full(
+            (cases, len(f)), (self.eggs * self.unfished * unfitted).sum()
+        )
         return totals
 
     def _survival(self, hook: str) -> np.ndarray:
         if hook not in self.survivals:
-            self.survivals[hook] = np.array([c.survival(hook, self.mesh.length) for c in self.cases])
+            self.survivals[hook] = np.array(
+                [c.survival(hook, self.mesh.length) for c in self.cases]
+            )
         return self.survivals[hook]
 
     def _baranov(self, deaths: np.ndarray, rates: np.ndarray) -> np.ndarray:
@@ -166,7 +185,9 @@ class Engine:
         order: int = ORDER,
     ) -> None:
         self.cases = cases
-        self.cohort = partial(Cohort, stock, utility=utility, breaks=breaks, highest_f=highest_f, order=order)
+        self.cohort = partial(
+            Cohort, stock, utility=utility, breaks=breaks, highest_f=highest_f, order=order
+        )
         self.kept: dict[int, Cohort] = {}
 
     def totals(self, hook: Hook, f: np.ndarray, precision: type = np.float64) -> Totals:

@@ -42,8 +42,21 @@ def panels(
 
 def add_legend(figure: Figure, title: str | None = None) -> None:
     """Beside the panels, where it covers nothing."""
-    entries = {label: handle for ax in figure.axes for handle, label in zip(*ax.get_legend_handles_labels())}
-    figure.legend(entries.values(), entries.keys(), loc="outside right center", frameon=False, title=title, fontsize=9, ncols=1 + len(entries) // 16)
+    entries = {
+        label: handle
+        for ax in figure.axes
+        for handle, label in zip(*ax.get_legend_handles_labels())
+    }
+    if entries:
+        figure.legend(
+            entries.values(),
+            entries.keys(),
+            loc="outside right center",
+            frameon=False,
+            title=title,
+            fontsize=9,
+            ncols=1 + len(entries) // 16,
+        )
 
 
 class _Figure(Figure):

@@ -65,24 +65,26 @@ class Grid:
         found, unit = list(self.stock.warnings), self.stock.length_unit
         shares = [extrapolation_shares(part) for part in totals]
         leaning = [
-            f"{hook.name} (fitted to {ends[0]:.4g} to {ends[1]:.4g} {unit}: up to "
-            f"{share['yield']:.0%} of yield and {max(share['eggs'], share['unfished eggs']):.0%} of eggs)"
+            f"{hook.name} (fitted to {ends[0]:.4g} to {ends[1]:.4g} {unit}: up to"
+            f" {share['yield']:.0%} of yield and {max(share['eggs'], share['unfished eggs']):.0%}"
+            " of eggs)"
             for hook, share in zip(self.hooks, shares)
             if (ends := hook.observed_range)
             and max(share["yield"], share["eggs"], share["unfished eggs"]) > MUCH
         ]
         if leaning:
             found.append(
-                f"Much of the result comes from lengths that were not observed: {'; '.join(leaning)}. "
-                "The curve is extrapolated there, and a dome's tail can hide spawners. Compare "
-                "with a flat-topped curve."
+                "Much of the result comes from lengths that were not observed:"
+                f" {'; '.join(leaning)}. The curve is extrapolated there, and a dome's tail can"
+                " hide spawners. Compare with a flat-topped curve."
             )
         beyond = max(share["utility"] for share in shares)
         if self.utility and self.utility.valid and beyond > 1e-6:
             found.append(
-                f"The utility is used beyond its range: up to {beyond:.1%} of it comes from fish "
-                f"outside {self.utility.of} {self.utility.valid[0]:.4g} to {self.utility.valid[1]:.4g}, "
-                "which get the value at the nearer end. Extend its data if that matters."
+                f"The utility is used beyond its range: up to {beyond:.1%} of it comes from fish"
+                f" outside {self.utility.of} {self.utility.valid[0]:.4g} to"
+                f" {self.utility.valid[1]:.4g}, which get the value at the nearer end. Extend its"
+                " data if that matters."
             )
         return found
 
@@ -97,7 +99,9 @@ def make_grid(
     reference_hook: str | None,
 ) -> Grid:
     if utility is not None and not isinstance(utility, Utility):
-        raise InputError("utility must be a Utility. Wrap a function as Utility(function, of='age').")
+        raise InputError(
+            "utility must be a Utility. Wrap a function as Utility(function, of='age')."
+        )
     rates = [check_number("f", rate, "per year", least=0, most=HIGHEST_F) for rate in as_list(f)]
     if not rates:
         raise InputError("f is an empty list. Give one or more fishing rates.")
@@ -123,7 +127,9 @@ def announce(messages: Iterable[str]) -> None:
 def evaluate_grid(grid: Grid, basis: str = PEAK) -> tuple[pd.DataFrame, list[str]]:
     breaks = find_breaks(grid.stock, grid.hooks, grid.cases, grid.utility)
     engine = Engine(grid.stock, grid.cases, grid.utility, breaks, grid.highest_f([basis]))
-    balance = grid.recruitment and equilibrium(grid.recruitment, grid.stock, grid.hooks[grid.reference])
+    balance = grid.recruitment and equilibrium(
+        grid.recruitment, grid.stock, grid.hooks[grid.reference]
+    )
     totals, results = [], []
     for hook in grid.hooks:
         f = grid.peak_f(hook, basis)

@@ -13,7 +13,9 @@ from ypr_link.units import length_factor
 LengthFunction = Callable[[np.ndarray], Any]
 
 
-def evaluate(function: LengthFunction, values: np.ndarray, what: str, most: float = 1) -> np.ndarray:
+def evaluate(
+    function: LengthFunction, values: np.ndarray, what: str, most: float = 1
+) -> np.ndarray:
     """A user's function on an array, even if it takes one number at a time, checked for range."""
     flat = values.ravel()
     try:
@@ -107,7 +109,9 @@ def as_hooks(given: Hooks, stock: Stock) -> list[Hook]:
     if isinstance(given, Mapping):
         hooks = [as_hook(curve, unit, str(name)) for name, curve in given.items()]
     else:
-        hooks = [as_hook(curve, unit) for curve in (given if isinstance(given, Sequence) else [given])]
+        hooks = [
+            as_hook(curve, unit) for curve in (given if isinstance(given, Sequence) else [given])
+        ]
     if not hooks or len({hook.name for hook in hooks}) < len(hooks):
         raise InputError("Give one or more hooks, each with its own name, as {'name': curve}.")
     lengths = np.linspace(0.1, 1, 400) * stock.largest
@@ -120,8 +124,8 @@ def as_hooks(given: Hooks, stock: Stock) -> list[Hook]:
             )
         if hook.observed_range and not 0.15 < hook.observed_range[1] / stock.linf < 5:
             raise InputError(
-                f"Hook {hook.name} was fitted to fish of up to {hook.observed_range[1]:.4g} {unit}, "
-                f"and linf = {stock.linf:g} {unit}. Check length_unit, and the unit of the fit."
+                f"Hook {hook.name} was fitted to fish of up to {hook.observed_range[1]:.4g} {unit},"
+                f" and linf = {stock.linf:g} {unit}. Check length_unit, and the unit of the fit."
             )
     return hooks
 

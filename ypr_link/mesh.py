@@ -102,7 +102,9 @@ def make_mesh(
         whole_ages = np.floor(first) + np.arange(np.size(stock.m))
         # Weight is not smooth at a length of zero, so panels shrink toward t0.
         near_birth = stock.t0 + (last - first) / panels * 0.2 ** np.arange(1, 4)
-        common = np.concatenate([np.linspace(first, last, int(panels) + 1), whole_ages, near_birth, [*ages]])
+        common = np.concatenate(
+            [np.linspace(first, last, int(panels) + 1), whole_ages, near_birth, [*ages]]
+        )
         edges = np.hstack(
             [np.tile(common, (len(linfs), 1)), stock.age_at(np.array([*lengths]) / relative)]
         )
@@ -112,4 +114,6 @@ def make_mesh(
         nodes, weights = _rule(order)[:2]
         age = (edges[:, :-1, None] + half * (1 + nodes)).reshape(len(linfs), -1)
         years = (half * weights).reshape(age.shape)
-    return Mesh(age, stock.length_at(age) * relative, years, shares[:, None], stock.time == "annual", order)
+    return Mesh(
+        age, stock.length_at(age) * relative, years, shares[:, None], stock.time == "annual", order
+    )

@@ -43,7 +43,9 @@ def outputs(
             result["net_upr"] = result["upr"] - utility.cost(effort_as_f)
     if equilibrium is not None:
         result["relative_recruitment"] = np.maximum(equilibrium.recruits(spr), 0)
-        result["equilibrium_yield"] = equilibrium.r0 * result["relative_recruitment"] * result["ypr"]
+        result["equilibrium_yield"] = (
+            equilibrium.r0 * result["relative_recruitment"] * result["ypr"]
+        )
     return result
 
 

@@ -32,14 +32,21 @@ def first_rules(table: pd.DataFrame, keep: tuple[str, ...]) -> tuple[pd.DataFram
     notes = []
     for name in (name for name in RULE_NAMES if name in table and name not in keep):
         values = table[name].astype(object).where(table[name].notna(), "none")
-        first = values == values.groupby(table["hook"] if "hook" in table else lambda _: 0).transform("first")
+        first = values == values.groupby(table.get("hook", lambda _: 0)).transform("first")
         if not first.all():
             table = table[first]
             notes.append(f"{name.replace('_', ' ')} {values[first].iloc[0]}")
     return table, f"Shown for {', '.join(notes)}." if notes else ""
 
 
-def draw_isopleths(ax: Axes, table: pd.DataFrame, y: str, value: str, spr_threshold: float | None) -> None:
+def draw_isopleths(
+    ax: Axes,
+    table: pd.DataFrame,
+    y: str,
+    value: str,
+    spr_threshold: float | None,
+    eumetric: bool = True,
+) -> None:
     grid = table.pivot_table(index=y, columns="f", values=value)
     if min(grid.shape) < 2:
         raise InputError(f"Isopleths need two or more values of both f and {y}. Give lists.")
@@ -48,8 +55,8 @@ def draw_isopleths(ax: Axes, table: pd.DataFrame, y: str, value: str, spr_thresh
         ax.contourf(f, sizes, heights, 8, cmap="Blues", alpha=0.45)
         lines = ax.contour(f, sizes, heights, 8, colors=GREY, linewidths=0.6)
         ax.clabel(lines, fontsize=7, fmt="%g")
-    fishing = heights.max(axis=0) > 0
-    ax.plot(f[fishing], _ridge(sizes, heights)[fishing], color="black", linestyle=":", label="Eumetric line")
+    if eumetric and np.isfinite(ridge := _ridge(sizes, heights)).any():
+        ax.plot(f, ridge, color="black", linestyle=":", label="Eumetric line")
     spr = table.pivot_table(index=y, columns="f", values="spr").to_numpy()
     if spr_threshold and spr.min() < spr_threshold < spr.max():
         ax.contour(f, sizes, spr, [spr_threshold], colors=COLOURS[1], linewidths=2)
@@ -68,14 +75,23 @@ def _ridge(sizes: np.ndarray, heights: np.ndarray) -> np.ndarray:
 
 
 def plot_isopleths(
-    table: pd.DataFrame, stock: Stock, value: str = "ypr", spr_threshold: float | None = 0.3, note: str = ""
+    table: pd.DataFrame,
+    stock: Stock,
+    value: str = "ypr",
+    spr_threshold: float | None = 0.3,
+    note: str = "",
 ) -> Figure:
     """Contours over F and minimum size (or age at capture), with a panel for each hook."""
     y = "capture_age" if "capture_age" in table else "min_size"
     table, shown = first_rules(table, ("min_size",))
     parts = list(table.groupby("hook", sort=False)) if "hook" in table else [("", table)]
     basis = f", at {table['basis'].iloc[0]}" if len(parts) > 1 else ""
-    figure, axes = panels(len(parts), height=3.4, note=f"{axis_label(value, stock)}{basis}. {shown} {note}", share=True)
+    figure, axes = panels(
+        len(parts),
+        height=3.4,
+        note=f"{axis_label(value, stock)}{basis}. {shown} {note}",
+        share=True,
+    )
     for ax, (hook, part) in zip(axes, parts):
         draw_isopleths(ax, part, y, value, spr_threshold)
         ax.set(title=literal(hook, 24) if len(parts) > 1 else "", xlabel=axis_label("f", stock))
@@ -93,14 +109,24 @@ def _yield_and_spr(stock: Stock, axes: list[Axes], x: str, spr_threshold: float 
         axes[1].axhline(spr_threshold, color=GREY, linewidth=0.8, label=f"SPR = {spr_threshold:g}")
 
 
-def plot_against_f(table: pd.DataFrame, stock: Stock, spr_threshold: float | None = 0.3, note: str = "") -> Figure:
+def plot_against_f(
+    table: pd.DataFrame, stock: Stock, spr_threshold: float | None = 0.3, note: str = ""
+) -> Figure:
     """Yield and SPR against F for each hook, with any intervals."""
     table, shown = first_rules(table, ())
     figure, axes = panels(2, height=3.4, note=f"At {table['basis'].iloc[0]}. {shown} {note}")
-    for number, (hook, part) in enumerate(table.sort_values("f", kind="stable").groupby("hook", sort=False)):
+    for number, (hook, part) in enumerate(
+        table.sort_values("f", kind="stable").groupby("hook", sort=False)
+    ):
         style = line_style(number)
         for ax, name in zip(axes, ("ypr", "spr")):
-            ax.plot(part["f"], part[name], label=literal(hook), marker="o" if len(part) < 8 else "", **style)
+            ax.plot(
+                part["f"],
+                part[name],
+                label=literal(hook),
+                marker="o" if len(part) < 8 else "",
+                **style,
+            )
             if f"{name}_lower" in part:
                 ends = part[f"{name}_lower"], part[f"{name}_upper"]
                 ax.fill_between(part["f"], *ends, color=style["color"], alpha=0.15, linewidth=0)
@@ -113,7 +139,9 @@ def plot_comparison(projection: Projection, f: float | None = None, note: str = 
     """Each hook by each minimum size at one F (by default the middle one), on each basis."""
     rates = np.unique(projection.comparison["f"])
     rate = rates[len(rates) // 2 if f is None else np.abs(rates - f).argmin()]
-    table, shown = first_rules(projection.comparison[projection.comparison["f"] == rate], ("min_size",))
+    table, shown = first_rules(
+        projection.comparison[projection.comparison["f"] == rate], ("min_size",)
+    )
     bases = list(table.groupby("basis", sort=False))
     figure, axes = panels(2 * len(bases), 2, note=f"F = {rate:g}. {shown} {note}")
     sizes = np.unique(table["min_size"])
@@ -125,9 +153,22 @@ def plot_comparison(projection: Projection, f: float | None = None, note: str = 
             x = part["min_size"] + gap * 0.3 * (number - (len(hooks) - 1) / 2) / len(hooks)
             style = line_style(number)
             for ax, name in zip(pair, ("ypr", "spr")):
-                ax.plot(x, part[name], marker=MARKERS[number % len(MARKERS)], markersize=4, label=literal(hook), **style)
+                ax.plot(
+                    x,
+                    part[name],
+                    marker=MARKERS[number % len(MARKERS)],
+                    markersize=4,
+                    label=literal(hook),
+                    **style,
+                )
                 if f"{name}_lower" in part:
-                    ax.vlines(x, part[f"{name}_lower"], part[f"{name}_upper"], color=style["color"], alpha=0.5)
+                    ax.vlines(
+                        x,
+                        part[f"{name}_lower"],
+                        part[f"{name}_upper"],
+                        color=style["color"],
+                        alpha=0.5,
+                    )
                 ax.set_title(f"At {basis}", fontsize=10)
                 if len(sizes) <= 6:
                     ax.set_xticks(sizes)

@@ -46,7 +46,9 @@ class Projection:
     def __repr__(self) -> str:
         shown = ["hook", "f", "min_size", "release_survival", "ypr", "spr", "dead_release_weight"]
         head = f"Per recruit, at {self.basis}; {self.draws:,} draws."
-        return "\n".join([head, self.table[shown].to_string(max_rows=40, index=False), *self.warnings])
+        return "\n".join(
+            [head, self.table[shown].to_string(max_rows=40, index=False), *self.warnings]
+        )
 
 
 def project(
@@ -78,7 +80,9 @@ def project(
     check_choice("basis", basis, BASES)
     grid = make_grid(stock, hooks, f, rules, utility, recruitment, baseline_hook)
     check_number("spr_floor", spr_floor, "(a share)", least=0, below=1)
-    targets = [check_number("spr_targets", t, "(a share)", above=0, below=1) for t in as_list(spr_targets)]
+    targets = [
+        check_number("spr_targets", t, "(a share)", above=0, below=1) for t in as_list(spr_targets)
+    ]
     bases = [basis, *(other for other in BASES if other != basis and len(grid.hooks) > 1)]
     spreads = dict(uncertain or {})
     count = _draw_count(grid, spreads, draws, len(bases))
@@ -87,11 +91,18 @@ def project(
     estimate = sampler.estimate
     objective = objective or ("equilibrium_yield" if recruitment else "ypr")
     check_choice("objective", objective, [name for name in HEADLINES if name in estimate.cells])
-    scores = normal_scores(count, int(check_number("seed", seed, least=0, whole=True)), growth_correlation)
+    scores = normal_scores(
+        count, int(check_number("seed", seed, least=0, whole=True)), growth_correlation
+    )
     sample = sampler.sample(scores, spreads, progress or (lambda share: None)) if count else None
-    table = grid.cells(basis).assign(**_columns(estimate, sample, 0, list(estimate.cells), spr_floor))
+    table = grid.cells(basis).assign(
+        **_columns(estimate, sample, 0, list(estimate.cells), spr_floor)
+    )
     comparison = pd.concat(
-        [_compared(grid, bases, n, estimate, sample, base_case, spr_floor) for n in range(len(bases))],
+        [
+            _compared(grid, bases, n, estimate, sample, base_case, spr_floor)
+            for n in range(len(bases))
+        ],
         ignore_index=True,
     )
     best = _best(comparison, objective, spr_floor)
@@ -118,13 +129,17 @@ def _draw_count(grid: Grid, spreads: Mapping[str, Spread], draws: int, bases: in
     for key, spread in spreads.items():
         check_choice("uncertain", key, UNCERTAIN)
         if not isinstance(spread, Spread):
-            raise InputError(f"uncertain {key} must be a Spread, such as Spread('lognormal', cv=0.2).")
+            raise InputError(
+                f"uncertain {key} must be a Spread, such as Spread('lognormal', cv=0.2)."
+            )
     stored = {len(hook.draws) for hook in grid.hooks} - {0}
     if len(stored) > 1:
         raise InputError("The hooks have different numbers of draws. Take them from one fit.")
     count = count if spreads else min(count, max(stored, default=0))
     if 0 < count < 20:
-        raise InputError(f"{count} draws are too few for an interval. Use 20 or more, or draws = 0.")
+        raise InputError(
+            f"{count} draws are too few for an interval. Use 20 or more, or draws = 0."
+        )
     cells = count * len(grid.hooks) * len(grid.cases) * (bases * len(grid.f) + 3)
     check_size("draws times grid cells", cells, MOST_DRAWN_CELLS, "Lower draws, or shorten a list.")
     return count
@@ -164,7 +179,9 @@ def _columns(
     if sample is not None:
         for name in names:
             columns |= _interval(name, sample.cells[name][:, basis])
-        columns["chance_spr_below_floor"] = (sample.cells["spr"][:, basis] < spr_floor).mean(axis=0).ravel()
+        columns["chance_spr_below_floor"] = (
+            (sample.cells["spr"][:, basis] < spr_floor).mean(axis=0).ravel()
+        )
     return columns
 
 
@@ -191,7 +208,9 @@ def _compared(
             values = sample.cells[name][:, basis]
             columns |= _interval(f"{name}_change_percent", change(values))
             margin = 1e-5 * np.abs(values)  # rounding must not break a tie
-            columns[f"chance_{name}_beats_baseline"] = (values - margin > baseline(values)).mean(axis=0).ravel()
+            columns[f"chance_{name}_beats_baseline"] = (
+                (values - margin > baseline(values)).mean(axis=0).ravel()
+            )
     group = np.tile(np.repeat(base_case, len(grid.f)), len(grid.hooks))
     return grid.cells(bases[basis]).assign(**columns, _group=group)
 
@@ -201,7 +220,9 @@ def _best(comparison: pd.DataFrame, objective: str, spr_floor: float) -> pd.Data
     keys = [comparison["basis"], comparison["f"], comparison.pop("_group")]
     allowed = comparison["spr"] >= spr_floor
     # Where nothing is allowed, the option that comes nearest is shown, and marked.
-    score = comparison[objective].where(allowed, comparison["spr"] - 1 + comparison[objective].min())
+    score = comparison[objective].where(
+        allowed, comparison["spr"] - 1 + comparison[objective].min()
+    )
     rows = score.groupby(keys, sort=False).idxmax()
     return comparison.assign(meets_floor=allowed).loc[rows].reset_index(drop=True)
 
@@ -224,8 +245,12 @@ def _reference_table(grid: Grid, estimate: Run, sample: Run | None) -> pd.DataFr
             if sample is not None:
                 columns |= _interval(name, sample.points[point][name])
         if sample is not None:
-            columns["chance_exists"] = np.isfinite(sample.points[point]["position"]).mean(axis=0).ravel()
-        tables.append(labels.assign(**columns, note=[reference.reason(point, at) for at in position]))
+            columns["chance_exists"] = (
+                np.isfinite(sample.points[point]["position"]).mean(axis=0).ravel()
+            )
+        tables.append(
+            labels.assign(**columns, note=[reference.reason(point, at) for at in position])
+        )
     return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
 
 

@@ -32,7 +32,9 @@ class Recruitment:
             if getattr(self, key) is not None:
                 check_number(key, getattr(self, key), above=above)
         if self.steepness is not None:
-            check_number("steepness", self.steepness, above=0.2, most=100 if self.model == "ricker" else 1)
+            check_number(
+                "steepness", self.steepness, above=0.2, most=100 if self.model == "ricker" else 1
+            )
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,15 @@ def equilibrium(recruitment: Recruitment, stock: Stock, hook: Hook) -> Equilibri
     """A leading FMSY is that of this hook with every fish kept; the ratio is then held."""
     ricker, r0 = recruitment.model == "ricker", recruitment.r0 or 1.0
     if (h := recruitment.steepness) is not None:
-        return Equilibrium(ricker, (5 * h) ** 1.25 if ricker else 4 * h / (1 - h) if h < 1 else np.inf, r0)
+        return Equilibrium(
+            ricker, (5 * h) ** 1.25 if ricker else 4 * h / (1 - h) if h < 1 else np.inf, r0
+        )
     if (fmsy := recruitment.fmsy) is None:
         return Equilibrium(ricker, recruitment.compensation_ratio or np.inf, r0)
     f, cases = fmsy * np.array([1, 1 - 1e-4, 1 + 1e-4]), [Rules()]
-    totals = Engine(stock, cases, None, find_breaks(stock, [hook], cases, None), fmsy).totals(hook, f)
+    totals = Engine(stock, cases, None, find_breaks(stock, [hook], cases, None), fmsy).totals(
+        hook, f
+    )
     yields, spr = f * totals["kept_weight"][0], (totals["eggs"] / totals["unfished_eggs"])[0]
     # At FMSY, the gain in yield per recruit just makes up for the loss of recruits.
     gain, loss = np.log(yields[2] / yields[1]), np.log(spr[1] / spr[2])
@@ -75,4 +81,6 @@ def equilibrium(recruitment: Recruitment, stock: Stock, hook: Hook) -> Equilibri
         )
     ratio = (np.exp(min(loss / (gain + loss), 600)) if ricker else 1 + loss / gain) / spr[0]
     relative = Equilibrium(ricker, ratio, 1.0).recruits(spr[0])
-    return Equilibrium(ricker, ratio, recruitment.msy / (relative * yields[0]) if recruitment.msy else r0)
+    return Equilibrium(
+        ricker, ratio, recruitment.msy / (relative * yields[0]) if recruitment.msy else r0
+    )

@@ -78,19 +78,30 @@ class Scan:
         return np.where(before < 0, -np.inf, position)
 
     def points(
-        self, results: Mapping[str, np.ndarray], spr_targets: Sequence[float], equilibrium: Equilibrium | None
+        self,
+        results: Mapping[str, np.ndarray],
+        spr_targets: Sequence[float],
+        equilibrium: Equilibrium | None,
     ) -> dict[str, np.ndarray]:
         """Each reference point's position."""
         yields, spr = results["ypr"], results["spr"]
         log_spr, slope = np.log(np.maximum(spr, 1e-300)), self.slope(yields)
         tenth = self.first_fall(slope - slope[..., :1] / 10)
-        found = {"Fmax": self.peak(yields, slope), "F0.1": np.where(yields.any(axis=-1), tenth, -np.inf)}
+        found = {
+            "Fmax": self.peak(yields, slope),
+            "F0.1": np.where(yields.any(axis=-1), tenth, -np.inf),
+        }
         for target in spr_targets:
             found[f"F{100 * target:g}%"] = self.first_fall(log_spr - np.log(target))
         if equilibrium is not None:
-            gain = equilibrium.recruits(spr) * slope + equilibrium.slope(spr) * self.slope(log_spr) * yields
+            gain = (
+                equilibrium.recruits(spr) * slope
+                + equilibrium.slope(spr) * self.slope(log_spr) * yields
+            )
             found["FMSY"] = self.peak(results["equilibrium_yield"], gain)
-            found["Fcrash"] = self.first_fall(log_spr + np.log(np.minimum(equilibrium.ratio, 1e305)))
+            found["Fcrash"] = self.first_fall(
+                log_spr + np.log(np.minimum(equilibrium.ratio, 1e305))
+            )
         if "upr" in results:
             utility = results.get("net_upr", results["upr"])
             found["Futility"] = self.peak(utility, self.slope(utility))

@@ -54,7 +54,9 @@ class Rules:
             start = check_number("season's start", self.season[0], "of a year", least=0, below=1)
             check_number("season's end", self.season[1], "of a year", above=start, most=1)
         if not isinstance(self.catch_and_release, bool):
-            raise InputError(f"catch_and_release = {self.catch_and_release!r} must be true or false.")
+            raise InputError(
+                f"catch_and_release = {self.catch_and_release!r} must be true or false."
+            )
         for key in ("voluntary_release", "non_compliance", "undersized_capture"):
             check_number(key, getattr(self, key), "(a share)", least=0, most=1)
         for survival in self.survivals:
@@ -88,7 +90,11 @@ class Rules:
 
     def survival(self, hook: str, lengths: np.ndarray) -> np.ndarray:
         given = self.survival_on(hook)
-        return evaluate(given, lengths, "release_survival") if callable(given) else np.full(lengths.shape, given)
+        return (
+            evaluate(given, lengths, "release_survival")
+            if callable(given)
+            else np.full(lengths.shape, given)
+        )
 
     def labels(self, hook: str) -> dict[str, object]:
         """The rules as cells of a table."""
@@ -122,10 +128,14 @@ def crossed_rules(stock: Stock, given: Mapping[str, Any]) -> list[Rules]:
             raise InputError(f"{key} is an empty list. Give one or more values.")
         if key in PAIRS and value is not None:
             several = all(item is None or np.ndim(item) for item in values)
-            values = [tuple(v) or None if np.ndim(v) else None for v in (values if several else [values])]
+            values = [
+                tuple(v) or None if np.ndim(v) else None for v in (values if several else [values])
+            ]
         options[key] = values
     options["min_size"] = [size or 0.0 for size in options.pop("min_size", [0.0])]
-    check_size("combinations of rules", prod(map(len, options.values())), 100_000, "Shorten a list.")
+    check_size(
+        "combinations of rules", prod(map(len, options.values())), 100_000, "Shorten a list."
+    )
     cases = [Rules(**dict(zip(options, values))) for values in product(*options.values())]
     for case in cases:
         case.check(stock)

@@ -33,8 +33,12 @@ class Sampler:
         self.breaks = find_breaks(grid.stock, grid.hooks, grid.cases, grid.utility)
         self.size = len(bases) * len(grid.f)
         self.highest_f = grid.highest_f(bases)
-        engine = Engine(grid.stock, grid.cases, grid.utility, self.breaks, max(self.highest_f, HIGHEST))
-        self.estimate, totals, self.equilibrium = self._run([(grid, engine)], Scan(FINE_SCAN), np.float64)
+        engine = Engine(
+            grid.stock, grid.cases, grid.utility, self.breaks, max(self.highest_f, HIGHEST)
+        )
+        self.estimate, totals, self.equilibrium = self._run(
+            [(grid, engine)], Scan(FINE_SCAN), np.float64
+        )
         self.totals = [
             {name: values[0, hook, :, : self.size] for name, values in totals.items()}
             for hook in range(len(grid.hooks))
@@ -42,7 +46,9 @@ class Sampler:
 
     def _coarse_engine(self, grid: Grid) -> Engine:
         """For draws: good to about 1e-4 on the grid, which is far finer than sampling error."""
-        return Engine(grid.stock, grid.cases, grid.utility, self.breaks, max(3 * self.highest_f, 4), 4)
+        return Engine(
+            grid.stock, grid.cases, grid.utility, self.breaks, max(3 * self.highest_f, 4), 4
+        )
 
     def _run(
         self, draws: Iterable[tuple[Grid, Engine]], scan: Scan, precision: type
@@ -54,9 +60,13 @@ class Sampler:
                 powers.append(grid.relative_power(hook))
                 parts.append(engine.totals(hook, rates[-1], precision))
             if grid.recruitment:
-                balances.append(equilibrium(grid.recruitment, grid.stock, grid.hooks[grid.reference]))
+                balances.append(
+                    equilibrium(grid.recruitment, grid.stock, grid.hooks[grid.reference])
+                )
         shape = len(parts) // len(grid.hooks), len(grid.hooks), len(grid.cases)
-        totals = {name: np.reshape([part[name] for part in parts], (*shape, -1)) for name in parts[0]}
+        totals = {
+            name: np.reshape([part[name] for part in parts], (*shape, -1)) for name in parts[0]
+        }
         f, power = (np.reshape(values, (*shape[:2], 1, -1)) for values in (rates, powers))
         balance = None
         if balances:
@@ -89,13 +99,17 @@ class Sampler:
             pick = int((number + 0.5) * stored / len(scores))
             try:
                 stock = drawn_stock(grid.stock, spreads, z)
-                cases = drawn_rules(grid.cases, spreads.get("release_survival"), z["release_survival"])
+                cases = drawn_rules(
+                    grid.cases, spreads.get("release_survival"), z["release_survival"]
+                )
             except InputError as error:
                 raise InputError(
                     f"In draw {number + 1} of the uncertain values, {error} Narrow the "
                     "distribution, or use lognormal for rates and beta for survival."
                 ) from None
-            one = replace(grid, hooks=[drawn(h, pick) for h in grid.hooks], stock=stock, cases=cases)
+            one = replace(
+                grid, hooks=[drawn(h, pick) for h in grid.hooks], stock=stock, cases=cases
+            )
             yield one, self._coarse_engine(one) if spreads else engine
 
     def sample(
@@ -106,15 +120,21 @@ class Sampler:
     ) -> Run:
         """Each draw serves every hook and option, so that their differences are right."""
         scan, count, draws = Scan(COARSE_SCAN), len(scores), self._draws(scores, spreads)
-        size = max(1, 50_000 // (len(self.grid.hooks) * len(self.grid.cases) * (self.size + COARSE_SCAN)))
+        size = max(
+            1, 50_000 // (len(self.grid.hooks) * len(self.grid.cases) * (self.size + COARSE_SCAN))
+        )
 
         def room(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
             return {n: np.empty((count, *a.shape[1:]), np.float32) for n, a in arrays.items()}
 
-        whole = Run(room(self.estimate.cells), {p: room(v) for p, v in self.estimate.points.items()})
+        whole = Run(
+            room(self.estimate.cells), {p: room(v) for p, v in self.estimate.points.items()}
+        )
         for at in range(0, count, size):
             part = self._run(islice(draws, size), scan, np.float32)[0]
-            for target, source in zip([whole.cells, *whole.points.values()], [part.cells, *part.points.values()]):
+            for target, source in zip(
+                [whole.cells, *whole.points.values()], [part.cells, *part.points.values()]
+            ):
                 for name, values in source.items():
                     target[name][at : at + size] = values
             report(min(at + size, count) / count)

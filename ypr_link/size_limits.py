@@ -17,20 +17,30 @@ from ypr_link.utility import Utility
 OneHook = Hook | LengthFunction
 
 
-def quiet_table(stock: Stock, hook: OneHook, f: ArrayLike, utility: Utility | None = None, **rules: Any) -> pd.DataFrame:
+def quiet_table(
+    stock: Stock, hook: OneHook, f: ArrayLike, utility: Utility | None = None, **rules: Any
+) -> pd.DataFrame:
     """`per_recruit` without its warnings, for searches that call it again and again."""
     return evaluate_grid(make_grid(stock, hook, f, rules, utility, None, None))[0]
 
 
-def limit_gain(stock: Stock, hook: OneHook, f: ArrayLike, min_size: ArrayLike, **rules: Any) -> pd.DataFrame:
+def limit_gain(
+    stock: Stock, hook: OneHook, f: ArrayLike, min_size: ArrayLike, **rules: Any
+) -> pd.DataFrame:
     """The per-recruit table, with `gain_percent`: the gain in yield over having no minimum size."""
     sizes = as_list(min_size)
-    table, cautions = evaluate_grid(make_grid(stock, hook, f, {**rules, "min_size": [0, *sizes]}, None, None, None))
+    table, cautions = evaluate_grid(
+        make_grid(stock, hook, f, {**rules, "min_size": [0, *sizes]}, None, None, None)
+    )
     announce(caution for caution in cautions if not caution.startswith("No maturity"))
     rows = np.arange(len(table)).reshape(-1, 1 + len(sizes), len(as_list(f)))
     yields = table["ypr"].to_numpy()[rows]
     gains = 100 * ratio(yields - yields[:, :1], yields[:, :1])
-    return table.iloc[rows[:, 1:].ravel()].assign(gain_percent=gains[:, 1:].ravel()).reset_index(drop=True)
+    return (
+        table.iloc[rows[:, 1:].ravel()]
+        .assign(gain_percent=gains[:, 1:].ravel())
+        .reset_index(drop=True)
+    )
 
 
 def _one_yield(stock: Stock, hook: OneHook, f: float, **rules: Any) -> float:
@@ -53,7 +63,9 @@ def best_limit(stock: Stock, hook: OneHook, f: float, **rules: Any) -> pd.Series
     return limit_gain(stock, hook, f, size, **rules).iloc[0]
 
 
-def break_even_survival(stock: Stock, hook: OneHook, f: float, min_size: float, **rules: Any) -> float:
+def break_even_survival(
+    stock: Stock, hook: OneHook, f: float, min_size: float, **rules: Any
+) -> float:
     """The release survival at which a minimum size neither gains nor loses yield.
 
     It is NaN, with a warning, if the limit loses yield even when every released fish lives.
@@ -68,6 +80,11 @@ def break_even_survival(stock: Stock, hook: OneHook, f: float, min_size: float, 
         return limited - open_ * (1 + 1e-9)
 
     if gain(1.0) <= 0:
-        announce([f"No break-even survival exists: min_size = {min_size:g} gains no yield even if all released fish live."])
+        announce(
+            [
+                f"No break-even survival exists: min_size = {min_size:g} gains no yield even if all"
+                " released fish live."
+            ]
+        )
         return np.nan
     return 0.0 if gain(0.0) >= 0 else float(brentq(gain, 0, 1, xtol=1e-8))

@@ -25,7 +25,9 @@ class Spread:
         check_choice("distribution", self.distribution, ("lognormal", "normal", "uniform", "beta"))
         if (self.sd is None) == (self.cv is None):
             raise InputError("A distribution needs its sd or its cv, and not both.")
-        check_number("cv" if self.sd is None else "sd", self.cv if self.sd is None else self.sd, above=0)
+        check_number(
+            "cv" if self.sd is None else "sd", self.cv if self.sd is None else self.sd, above=0
+        )
 
     def quantile(self, key: str, mean: Any, z: float) -> Any:
         """The value at the same quantile as the standard normal `z`."""

@@ -166,7 +166,9 @@ class Stock:
 
     def natural_mortality(self, age: np.ndarray) -> np.ndarray:
         rates = np.atleast_1d(self.m)
-        return rates[np.minimum(np.floor(age) - np.floor(self.recruit_age), len(rates) - 1).astype(int)]
+        return rates[
+            np.minimum(np.floor(age) - np.floor(self.recruit_age), len(rates) - 1).astype(int)
+        ]
 
     def maturity(self, age: np.ndarray, length: np.ndarray) -> np.ndarray:
         by_age = self.maturity_age is not None

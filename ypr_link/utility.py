@@ -46,7 +46,9 @@ class Utility:
         return self.fixed_cost > 0 or self.effort_cost > 0
 
     def cost(self, effort_as_f: np.ndarray) -> np.ndarray:
-        return (self.fixed_cost + self.effort_cost * effort_as_f / self.catchability) / self.recruits
+        return (
+            self.fixed_cost + self.effort_cost * effort_as_f / self.catchability
+        ) / self.recruits
 
     def beyond(self, values: np.ndarray) -> np.ndarray:
         low, high = self.valid or (-np.inf, np.inf)
@@ -59,8 +61,12 @@ class Utility:
     def __call__(self, values: ArrayLike) -> np.ndarray:
         array = np.asarray(values, float)
         if self.valid and self.beyond(array).any():
-            message = f"The utility holds only for {self.of} {self.valid[0]:g} to {self.valid[1]:g}."
-            warnings.warn(f"{message} Beyond, the end value is used.", ProjectionWarning, stacklevel=2)
+            message = (
+                f"The utility holds only for {self.of} {self.valid[0]:g} to {self.valid[1]:g}."
+            )
+            warnings.warn(
+                f"{message} Beyond, the end value is used.", ProjectionWarning, stacklevel=2
+            )
         return self.worth(array)
 
 
@@ -80,13 +86,18 @@ def rising(key: str, values: Any) -> np.ndarray:
 def paired(key: str, values: Any, other: np.ndarray) -> np.ndarray:
     array = numbers(key, values)
     if len(array) != len(other):
-        raise InputError(f"{key} has {len(array)} values, and needs {len(other)}: one for each point.")
+        raise InputError(
+            f"{key} has {len(array)} values, and needs {len(other)}: one for each point."
+        )
     return array
 
 
 def power_utility(scale: float, exponent: float, of: str = "weight", **options: Any) -> Utility:
     """scale x value ** exponent."""
-    record = {"scale": check_number("scale", scale, above=0), "exponent": check_number("exponent", exponent)}
+    record = {
+        "scale": check_number("scale", scale, above=0),
+        "exponent": check_number("exponent", exponent),
+    }
     return Utility(lambda x: scale * x**exponent, of, parameters=record, **options)
 
 
@@ -100,10 +111,14 @@ def polynomial_utility(coefficients: Sequence[float], of: str = "age", **options
 def logistic_utility(midpoint: float, rate: float, of: str = "age", **options: Any) -> Utility:
     """From 0 to 1, passing one half at the midpoint."""
     record = {"midpoint": check_number("midpoint", midpoint), "rate": check_number("rate", rate)}
-    return Utility(lambda x: (1 + np.tanh(rate * (x - midpoint) / 2)) / 2, of, parameters=record, **options)
+    return Utility(
+        lambda x: (1 + np.tanh(rate * (x - midpoint) / 2)) / 2, of, parameters=record, **options
+    )
 
 
-def price_class_utility(lower_edges: Sequence[float], prices: Sequence[float], **options: Any) -> Utility:
+def price_class_utility(
+    lower_edges: Sequence[float], prices: Sequence[float], **options: Any
+) -> Utility:
     """A price per unit of weight for each class of weight. A lighter fish is worth nothing."""
     edges = rising("lower_edges", lower_edges)
     by_class = np.append(0, paired("prices", prices, edges))

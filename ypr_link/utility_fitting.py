@@ -35,12 +35,17 @@ def fit_utility(
     terms = 1 + int(check_number("degree", degree, least=1, most=8, whole=True))
     terms = terms if form == "polynomial" else 2
     if len(np.unique(x)) <= terms:
-        raise InputError(f"A {form} utility with {terms} terms needs more points. Give over {terms}.")
+        raise InputError(
+            f"A {form} utility with {terms} terms needs more points. Give over {terms}."
+        )
     options = {"valid": (float(x.min()), float(x.max())), **options}
     if form == "polynomial":
         powers = np.abs(x).max() ** np.arange(terms)  # scaled, since weights make huge powers
         fit = sm.OLS(y, np.vander(x, terms, increasing=True) / powers).fit()
-        result, errors = forms.polynomial_utility(fit.params / powers, of, **options), fit.bse / powers
+        result, errors = (
+            forms.polynomial_utility(fit.params / powers, of, **options),
+            fit.bse / powers,
+        )
     elif form == "power":
         if min(x.min(), y.min()) <= 0:
             raise InputError("A power utility needs points and values above 0. Drop the others.")
@@ -48,7 +53,9 @@ def fit_utility(
         result = forms.power_utility(np.exp(fit.params[0]), fit.params[1], of, **options)
         errors = fit.bse * [np.exp(fit.params[0]), 1]
     else:
-        low, high = forms.paired("rating_scale", forms.rising("rating_scale", rating_scale), np.zeros(2))
+        low, high = forms.paired(
+            "rating_scale", forms.rising("rating_scale", rating_scale), np.zeros(2)
+        )
         if y.min() < low or y.max() > high or y.min() == y.max():
             raise InputError(
                 f"Ratings run from {y.min():g} to {y.max():g}, and rating_scale is {low:g} to "

@@ -69,7 +69,10 @@ def as_lengths(lengths: ArrayLike) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Curve:
-    """Call it with lengths to get selectivities. A model average has several components."""
+    """Call it with lengths to get selectivities.
+
+    The curve is the weighted sum of its components. One with no weight adds only its draws.
+    """
 
     hook: str
     components: tuple[Component, ...]
@@ -79,16 +82,20 @@ class Curve:
     def __call__(self, lengths: ArrayLike) -> np.ndarray:
         array = as_lengths(lengths)
         flat = array.ravel()
-        total = sum(c.weight * np.exp(c.log_curves(c.estimate[None], flat)) for c in self.components)
+        total = sum(c.weight * np.exp(c.log_curves(c.estimate[None], flat)) for c in self._weighted)
         return np.minimum(total, 1.0).reshape(array.shape)
 
     def __repr__(self) -> str:
         values = "".join(f", {name}={value:.5g}" for name, value in self.parameters.items())
         return f"Curve({self.hook!r}, {self.name}{values}, unit={self.unit})"
 
+    @cached_property
+    def _weighted(self) -> list[Component]:
+        return [component for component in self.components if component.weight]
+
     @property
     def name(self) -> str:
-        return self.components[0].family.name if len(self.components) == 1 else "model average"
+        return self._weighted[0].family.name if len(self._weighted) == 1 else "model average"
 
     @property
     def q(self) -> float:
@@ -98,7 +105,7 @@ class Curve:
     @property
     def parameters(self) -> dict[str, float]:
         """The formula's parameters. A model average has none."""
-        first, *others = self.components
+        first, *others = self._weighted
         return {} if others else dict(zip(first.family.parameters, first.estimate[1:].tolist()))
 
     @property
@@ -152,17 +159,19 @@ class Curve:
 
     def landmarks(self) -> dict[str, float]:
         """Rising L50, peak and falling L50. NaN for one that the curve does not have."""
-        return dict(zip(LANDMARKS, np.where(np.isfinite(self._marks), self._marks, np.nan).tolist()))
+        return dict(
+            zip(LANDMARKS, np.where(np.isfinite(self._marks), self._marks, np.nan).tolist())
+        )
 
     @cached_property
     def _marks(self) -> np.ndarray:
-        first, *others = self.components
+        first, *others = self._weighted
         if not others:
             return first.landmarks(first.estimate[None], self._reach)[0]
         grid = np.linspace(0, 3 * self._reach, 30_001)
         heights = self(grid)
         upper_half = grid[heights >= heights.max() / 2][[0, -1]]
-        flat = all(np.isinf(c.peaks(c.estimate[None])[0]) for c in self.components)
+        flat = all(np.isinf(c.peaks(c.estimate[None])[0]) for c in self._weighted)
         marks = np.array([upper_half[0], np.inf if flat else grid[heights.argmax()], upper_half[1]])
         return np.where((marks > 0) & (marks < grid[-1]), marks, np.nan)
 

@@ -208,7 +208,9 @@ def _two_peaked(name: str, single: Family) -> Family:
         return best
 
     def guess(outline: Outline) -> Values:
-        later = Outline(outline.rise + outline.width * outline.fall, outline.width * 2, outline.fall)
+        later = Outline(
+            outline.rise + outline.width * outline.fall, outline.width * 2, outline.fall
+        )
         return *single.guess(outline), *single.guess(later), outline.fall
 
     numbered = {f"{key}{n}": kind for n in (1, 2) for key, kind in single.parameters.items()}

@@ -13,9 +13,24 @@ from ypr_link.units import length_unit
 # Their Table 2, for red snapper total length in mm: (estimate, CV). The paper held beta for 15/0
 # without saying where; 0.0001 is inferred (docs/methods.md).
 TABLE_2 = {
-    "9/0": {"q": (0.163, 0.121), "alpha": (0.034, 0.086), "theta": (442.3, 0.018), "beta": (0.180, 0.251)},
-    "12/0": {"q": (0.134, 0.131), "alpha": (0.026, 0.091), "theta": (486.4, 0.028), "beta": (0.300, 0.322)},
-    "15/0": {"q": (0.059, 0.106), "alpha": (0.057, 0.253), "theta": (515.3, 0.082), "beta": (0.0001, 0.0)},
+    "9/0": {
+        "q": (0.163, 0.121),
+        "alpha": (0.034, 0.086),
+        "theta": (442.3, 0.018),
+        "beta": (0.180, 0.251),
+    },
+    "12/0": {
+        "q": (0.134, 0.131),
+        "alpha": (0.026, 0.091),
+        "theta": (486.4, 0.028),
+        "beta": (0.300, 0.322),
+    },
+    "15/0": {
+        "q": (0.059, 0.106),
+        "alpha": (0.057, 0.253),
+        "theta": (515.3, 0.082),
+        "beta": (0.0001, 0.0),
+    },
 }
 PAPER_BINS = (170, *range(230, 531, 20), 570, 610, 650, 730)
 PAPER_DETECTION = 0.1

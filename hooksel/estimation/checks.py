@@ -149,7 +149,9 @@ def site_warnings(found: Estimate) -> Iterator[str]:
 
 def shape_warnings(curves: Sequence[Curve]) -> Iterator[str]:
     low, high = curves[0].observed_range or (0, np.inf)
-    if parts := [f"for {c.hook}, the {part}" for c in curves for part in _parts_outside(c, low, high)]:
+    if parts := [
+        f"for {c.hook}, the {part}" for c in curves for part in _parts_outside(c, low, high)
+    ]:
         yield (
             f"Part of a curve lies outside the observed lengths ({low:.4g} to {high:.4g} "
             f"{curves[0].unit}): {'; '.join(parts)}. That part is extrapolated. Do not quote it, "

@@ -129,28 +129,39 @@ def estimate(
     return Estimate(objective, found.x[best], float(found.nll[best]), bool(found.converged[best]))
 
 
-
-
-
 def _race(objective: Objective, starts: np.ndarray) -> Optima:
     size = objective.chunk_size
     parts = [
-        minimise(objective, starts[at : at + size], tolerance=RACE_TOLERANCE, rivals=np.zeros(size, int))
+        minimise(
+            objective, starts[at : at + size], tolerance=RACE_TOLERANCE, rivals=np.zeros(size, int)
+        )
         for at in range(0, len(starts), size)
     ]
     return Optima(*map(np.concatenate, zip(*parts)))
 
 
-def estimate_together(objectives: Sequence[Objective], starts: Sequence[np.ndarray], iterations: int) -> list[Estimate]:
+def estimate_together(
+    objectives: Sequence[Objective], starts: Sequence[np.ndarray], iterations: int
+) -> list[Estimate]:
     """Several models of the same data, each from its own starts, closely enough to rank them."""
     models, likelihood = [o.model for o in objectives], objectives[0].likelihood
     owner = np.repeat(np.arange(len(models)), [len(x) for x in starts])
     widest, size, parts = max(m.size for m in models), objectives[0].chunk_size, []
-    padded = np.vstack([np.insert(x, [m.size] * (widest - m.size), 0, 1) for m, x in zip(models, starts)])
+    padded = np.vstack(
+        [np.insert(x, [m.size] * (widest - m.size), 0, 1) for m, x in zip(models, starts)]
+    )
     for at in range(0, len(owner), size):
         rows = slice(at, at + size)
         together = Objective(Panel(models, owner[rows]), likelihood)
-        parts.append(minimise(together, padded[rows], tolerance=RACE_TOLERANCE, iterations=iterations, rivals=owner[rows]))
+        parts.append(
+            minimise(
+                together,
+                padded[rows],
+                tolerance=RACE_TOLERANCE,
+                iterations=iterations,
+                rivals=owner[rows],
+            )
+        )
     found, results = Optima(*map(np.concatenate, zip(*parts))), []
     for number, objective in enumerate(objectives):
         best = np.flatnonzero(owner == number)[found.nll[owner == number].argmin()]

@@ -50,7 +50,10 @@ class Panel:
     ) -> tuple[np.ndarray, np.ndarray]:
         z = self.held + (self.gather @ x[:, : self.size, None]).reshape(self.held.shape)
         values = np.where(self.logged, self.origin * np.exp(z), self.origin + self.step * z)
-        rates, jacobian = np.empty((*self.form.shape, len(lengths))), np.zeros((*z.shape, len(lengths)))
+        rates, jacobian = (
+            np.empty((*self.form.shape, len(lengths))),
+            np.zeros((*z.shape, len(lengths))),
+        )
         for number, (family, scaled) in enumerate(self.forms):
             rows, hooks = np.nonzero(self.form == number)
             if len(rows):

@@ -51,7 +51,9 @@ class Patterson(Likelihood):
         hooks, measured = self.study.hooks, np.maximum(self.catch[0].sum(axis=2), 1)
         if effective_n is None:
             return np.ones_like(measured)[..., None]
-        given = effective_n if isinstance(effective_n, Mapping) else dict.fromkeys(hooks, effective_n)
+        given = (
+            effective_n if isinstance(effective_n, Mapping) else dict.fromkeys(hooks, effective_n)
+        )
         sizes = measured.copy()
         for hook, size in given.items():
             check_choice("effective_n, hook", hook, hooks)

@@ -58,8 +58,14 @@ class _Walk:
     def step(self, paths: list[tuple[Spec, str]]) -> list[tuple[Spec, str]]:
         """Move each path by its best single change. A path ends when none lowers the criterion."""
         options = {path: list(_neighbours(*path)) for path in paths}
-        self.visit({new: self.tried[spec] for (spec, _), news in options.items() for new in news}, STEP_ITERATIONS)
-        moves = [(min([spec, *news], key=self.score), spec, dome) for (spec, dome), news in options.items()]
+        self.visit(
+            {new: self.tried[spec] for (spec, _), news in options.items() for new in news},
+            STEP_ITERATIONS,
+        )
+        moves = [
+            (min([spec, *news], key=self.score), spec, dome)
+            for (spec, dome), news in options.items()
+        ]
         return [(best, dome) for best, spec, dome in moves if best != spec]
 
     def visit(self, parents: dict[Spec, Estimate | None], iterations: int) -> None:
@@ -119,7 +125,9 @@ def _starts(objective: Objective, parent: Estimate | None) -> np.ndarray:
     if parent is None:
         return starts.data_starts(objective)
     natural = starts.guesses(objective, 2)
-    for hook, (old, new) in enumerate(zip(parent.objective.model.families, objective.model.families)):
+    for hook, (old, new) in enumerate(
+        zip(parent.objective.model.families, objective.model.families)
+    ):
         if old is new:
             columns = 1 + len(new.parameters)
             natural[0, hook, :columns] = parent.natural[hook, :columns]

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def hook_curves(members: Sequence[tuple[Estimate, float, np.ndarray, np.ndarray]]) -> tuple[Curve, ...]:
+def hook_curves(
+    members: Sequence[tuple[Estimate, float, np.ndarray, np.ndarray]],
+) -> tuple[Curve, ...]:
     """Each hook's curve, from models given as (fit, weight, central vector, draws)."""
     study = members[0][0].objective.likelihood.study
     by_hook: list[list[Component]] = [[] for _ in study.hooks]

@@ -21,9 +21,11 @@ LEAST_WEIGHT = 0.002  # of a model that enters an average
 
 
 class Average(CurveResult):
-    """Curves averaged over models by Akaike weight. The draws are shared out by weight too."""
+    """Draws from every plausible model, shared out by Akaike weight."""
 
-    def __init__(self, fits: Sequence[Fit], weights: np.ndarray, draws: int, seed: int) -> None:
+    def __init__(
+        self, fits: Sequence[Fit], weights: np.ndarray, draws: int, seed: int, keep_best: bool
+    ) -> None:
         best, members = fits[0], []
         counts = np.diff(np.round(np.cumsum([0, *weights]) * draws)).astype(int)
         seeds = np.random.SeedSequence(seed).generate_state(len(fits))
@@ -32,19 +34,20 @@ class Average(CurveResult):
             sample = np.zeros((0, found.p))
             if count:
                 sample = wald.default_draws(found, fit.inflation, count, int(own_seed))[0]
-            members.append((found, float(weight), found.x, sample))
+            members.append((found, float(fit is best if keep_best else weight), found.x, sample))
         self.weights = pd.DataFrame({"model": [fit.model for fit in fits], "weight": weights})
-        self.warnings = list(best.warnings)
-        template = best._curve_set(best._found.x, members[0][3][:0], "model average", self.warnings)
-        self.curves = replace(
-            template,
-            curves=hook_curves(members),
-            settings={**template.settings, "average": {"models": len(fits), "seed": seed}},
+        self.warnings, self._keep_best = list(best.warnings), keep_best
+        method = "across models" if keep_best else "model average"
+        record = {"models": len(fits), "seed": seed, "keep_best": keep_best}
+        template = best._curve_set(
+            best._found.x, members[0][3][:0], method, self.warnings, average=record
         )
+        self.curves = replace(template, curves=hook_curves(members))
 
     def _headline(self) -> str:
+        what = "The best model's curves, with bands" if self._keep_best else "Curves and bands"
         data = ", fitted to simulated data" * self.curves.simulated
-        return f"Average of {len(self.weights)} models by Akaike weight{data}."
+        return f"{what} averaged by Akaike weight over {len(self.weights)} models{data}."
 
     def _blocks(self) -> list[Block]:
         return [self._headline(), *self._closing_blocks()]
@@ -73,12 +76,17 @@ class Choice(Shown):
             }
         )
 
-    def average(self, seed: int = 1, *, draws: int = 2000) -> Average:
-        """Curves and bands that allow for not knowing which model is right."""
+    def average(self, seed: int = 1, *, draws: int = 1000, keep_best: bool = False) -> Average:
+        """Curves and bands that allow for not knowing which model is right.
+
+        With `keep_best`, only the bands are averaged, and the curves stay the best model's.
+        """
         draws = int(check_number("draws", draws, least=100, most=limits.DRAWS, whole=True))
         weights = self.table["weight"].to_numpy()
         kept = weights[weights >= min(LEAST_WEIGHT, weights[0])]
-        return Average(self.fits[: len(kept)], kept / kept.sum(), draws, check_seed(seed))
+        return Average(
+            self.fits[: len(kept)], kept / kept.sum(), draws, check_seed(seed), keep_best
+        )
 
     def _headline(self) -> str:
         return (
@@ -88,7 +96,16 @@ class Choice(Shown):
 
     def _blocks(self) -> list[Block]:
         top = self.table.head(8).drop(columns=["curve", "converged"])
-        return [self._headline(), top, *self.best._blocks()]
+        return [self._headline(), top, *self.best._blocks(), *self._caveats()]
+
+    def _caveats(self) -> list[str]:
+        weight = self.table["weight"].iloc[0]
+        caveat = (
+            f"Intervals assume the chosen model, which has only {weight:.0%} of the weight, so "
+            "they are too narrow. Those of a model average (--average, or choice.average()) "
+            "allow for the other models."
+        )
+        return [caveat] if weight < 0.9 else []
 
 
 def select(

@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 
 Block = str | pd.DataFrame
-FIXED_DECIMALS = {"nll": 2, "aicc": 2, "qaicc": 2, "delta": 2, "deviance": 2, "weight": 3, "rhat": 3}
+FIXED_DECIMALS = {
+    "nll": 2,
+    "aicc": 2,
+    "qaicc": 2,
+    "delta": 2,
+    "deviance": 2,
+    "weight": 3,
+    "rhat": 3,
+}
 
 
 def number_text(value: object, column: object = "") -> str:

@@ -19,6 +19,7 @@ from hooksel.results.display import Block
 from hooksel.results.samples import Bootstrap, Posterior
 from hooksel.study.data import Study
 from hooksel.uncertainty import bootstrap, mcmc, wald
+from hooksel.uncertainty.mcmc import DEFAULT_MAX_STEPS
 from hooksel.uncertainty.profile import profile_interval
 
 if TYPE_CHECKING:
@@ -153,16 +154,26 @@ class Fit(CurveResult):
 
     @cached_property
     def curves(self) -> CurveSet:  # type: ignore[override]
-        draws, method = wald.default_draws(self._found, self._inflation, wald.DEFAULT_DRAWS, self._seed)
+        draws, method = wald.default_draws(
+            self._found, self._inflation, wald.DEFAULT_DRAWS, self._seed
+        )
         return self._curve_set(self._found.x, draws, method, self.warnings)
 
     def _curve_set(
-        self, centre: np.ndarray, draws: np.ndarray, method: str, warnings: Iterable[str], **settings: Any
+        self,
+        centre: np.ndarray,
+        draws: np.ndarray,
+        method: str,
+        warnings: Iterable[str],
+        **settings: Any,
     ) -> CurveSet:
         names = "model likelihood nll n_parameters n aicc deviance dispersion inflation converged"
         covariance = self.covariance
         record = {name: getattr(self, name) for name in names.split()}
-        record["covariance"] = {"parameters": list(covariance), "matrix": covariance.values.tolist()}
+        record["covariance"] = {
+            "parameters": list(covariance),
+            "matrix": covariance.values.tolist(),
+        }
         return CurveSet(
             hook_curves([(self._found, 1.0, centre, draws)]),
             method,
@@ -196,7 +207,7 @@ class Fit(CurveResult):
         seed: int = 1,
         *,
         priors: Mapping[str, Any] | None = None,
-        max_steps: int = 10_000,
+        max_steps: int = DEFAULT_MAX_STEPS,
         progress: bool = True,
     ) -> Posterior:
         """Sample until R-hat is at most 1.01 and bulk ESS at least 1,000, or to `max_steps`.
@@ -206,7 +217,9 @@ class Fit(CurveResult):
         """
         steps = int(check_number("max_steps", max_steps, least=40, most=limits.DRAWS, whole=True))
         with track("MCMC", progress) as report:
-            chains = mcmc.sample(self._found, self._inflation, priors or {}, check_seed(seed), steps, report)
+            chains = mcmc.sample(
+                self._found, self._inflation, priors or {}, check_seed(seed), steps, report
+            )
         result = Posterior(self, chains, seed, sorted(priors or {}))
         announce(w for w in result.warnings if w not in self.warnings)
         return result
@@ -227,7 +240,9 @@ class Fit(CurveResult):
                 if parameter in (None, slot.name):
                     value, se = values[place], np.sqrt(max(self._covariance[place, place], 0))
                     ends = profile_interval(found, self._inflation, number, value, se, level)
-                    owners = [place // model.slot_of.shape[1]] if model.spec.size_ratios else slot.hooks
+                    owners = (
+                        [place // model.slot_of.shape[1]] if model.spec.size_ratios else slot.hooks
+                    )
                     rows += [(self.study.hooks[h], slot.name, value, *ends) for h in owners]
                 report((number + 1) / model.size)
         return pd.DataFrame(rows, columns=["hook", "parameter", "estimate", "lower", "upper"])

@@ -70,7 +70,9 @@ class Bootstrap(_Sample):
             )
         record = {"n": self.n, "failed": self.failed, "seed": seed}
         method = f"bootstrap of {self.resampled}"
-        self.curves = fit._curve_set(self._centre, self._draws, method, self.warnings, bootstrap=record)
+        self.curves = fit._curve_set(
+            self._centre, self._draws, method, self.warnings, bootstrap=record
+        )
 
     def _headline(self) -> str:
         what = "sites within hook combinations" if self.resampled == "sites" else "fish"
@@ -85,12 +87,16 @@ class Bootstrap(_Sample):
 class Posterior(_Sample):
     """MCMC draws. Estimates and the central curve are at the posterior's mode."""
 
-    def __init__(self, fit: "Fit", chains: mcmc.Chains, seed: int, own_priors: Sequence[str]) -> None:
+    def __init__(
+        self, fit: "Fit", chains: mcmc.Chains, seed: int, own_priors: Sequence[str]
+    ) -> None:
         self.fit, self._chains = fit, chains
         self.converged, self.steps = chains.converged, chains.steps
         self._centre, self._draws = chains.mode, chains.x.reshape(-1, fit.n_parameters)
         labels = wald.estimated(fit._found)[0]
-        self.diagnostics = pd.DataFrame({"parameter": labels, "rhat": chains.rhat, "ess": chains.ess})
+        self.diagnostics = pd.DataFrame(
+            {"parameter": labels, "rhat": chains.rhat, "ess": chains.ess}
+        )
         self.warnings = list(fit.warnings)
         if not self.converged:
             self.warnings.append(
@@ -98,8 +104,15 @@ class Posterior(_Sample):
                 "model, or use the bootstrap."
             )
         kept = np.random.default_rng(seed).permutation(len(self._draws))[:STORED_MCMC_DRAWS]
-        record = {"steps": self.steps, "converged": self.converged, "seed": seed, "priors": own_priors}
-        self.curves = fit._curve_set(self._centre, self._draws[kept], "MCMC", self.warnings, mcmc=record)
+        record = {
+            "steps": self.steps,
+            "converged": self.converged,
+            "seed": seed,
+            "priors": own_priors,
+        }
+        self.curves = fit._curve_set(
+            self._centre, self._draws[kept], "MCMC", self.warnings, mcmc=record
+        )
 
     def _headline(self) -> str:
         chains = self._chains

@@ -116,7 +116,9 @@ def _check_grids(
 ) -> None:
     """Rounded lengths mislead where a bin holds more of the grid's values than its neighbour."""
     width = np.median(np.diff(edges))
-    alike = len(records.unit_stated) == len(grids) and len({g and g[:2] for g in grids.values()}) < 2
+    alike = (
+        len(records.unit_stated) == len(grids) and len({g and g[:2] for g in grids.values()}) < 2
+    )
     for side, grid in grids.items():
         if grid is None or not grid.complete:
             continue

@@ -80,7 +80,7 @@ class Study:
         caught = ", ".join(
             f"{hook}: {n:,.0f}" for hook, n in zip(self.hooks, self.catch.sum(axis=(0, 2)))
         )
-        where = "one pool" if len(self.sites) == 1 else f"{len(self.sites):,} sites or pools"
+        where = "one pool" if len(self.sites) == 1 else f"{len(self.sites):,} sites"
         head = (
             f"{'Simulated study' if self.simulated else 'Study'}"
             f"{f' of {self.species}' if self.species else ''}: {self.n_catch:,} fish caught "

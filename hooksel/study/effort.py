@@ -30,7 +30,9 @@ def read_effort(table: Table, settings: Settings) -> pd.DataFrame:
     frame["effort"] = _amounts(table, effort)
     hours = table.find("hook_hours", flag="--effort-column")
     frame["hook_hours"] = _amounts(table, hours) if hours else frame["effort"]
-    surveyed = table.find("survey_effort", settings["survey_effort_column"], "--survey-effort-column")
+    surveyed = table.find(
+        "survey_effort", settings["survey_effort_column"], "--survey-effort-column"
+    )
     frame["survey_effort"] = _amounts(table, surveyed) if surveyed else np.nan
     if hook:
         refuse_dates(table, hook, table.alive)

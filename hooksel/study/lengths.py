@@ -62,8 +62,9 @@ def _length_column(table: Table, side: str, name: str | None) -> Column:
         titles = [c.header for c in table.columns if c.header]
         likely = [t for t in titles if headers.length_header(t).unit or "len" in t.lower()]
         raise InputError(
-            f"{table.name} has no column that is plainly a fish's length. Name it with {flag}. "
-            f"{'It may be one of' if likely else 'Its columns are'}: {listed(likely or titles, 20)}."
+            f"{table.name} has no column that is plainly a fish's length. Name it with {flag}."
+            f" {'It may be one of' if likely else 'Its columns are'}:"
+            f" {listed(likely or titles, 20)}."
         )
     table.chosen["length"] = column.header
     return column
@@ -97,7 +98,9 @@ def _unit_factors(
         )
     unit = stated[0] if stated else settings["unit"]
     if unit != settings["unit"]:
-        table.notes.append(f"{table.name}: lengths are converted from {unit} to {settings['unit']}.")
+        table.notes.append(
+            f"{table.name}: lengths are converted from {unit} to {settings['unit']}."
+        )
     return length_factor(unit, settings["unit"]), bool(stated)
 
 
@@ -151,7 +154,10 @@ def _from_ranges(table: Table, column: Column, warnings: list[str]) -> tuple[np.
             f"Open-ended classes in {table.name} ({listed(open_ended)}) are taken to be {usual:g} "
             "wide, like the others. If they hold many fish, give their real ranges."
         )
-    low, high = np.where(np.isnan(low), high - usual, low), np.where(np.isnan(high), low + usual, high)
+    low, high = (
+        np.where(np.isnan(low), high - usual, low),
+        np.where(np.isnan(high), low + usual, high),
+    )
     return ((low + high) / 2)[column.codes], (high - low)[column.codes]
 
 

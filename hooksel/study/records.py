@@ -61,7 +61,7 @@ def open_table(source: Source, role: str, settings: Settings) -> Table:
         for key, value in settings.items()
         if isinstance(value, str) and key.endswith(("_length", "_column", "_count", *LABELS))
     ]
-    sheet, encoding = settings[f"{role}_sheet"], settings["encoding"]
+    sheet, encoding = settings.get(f"{role}_sheet"), settings["encoding"]
     table = load_table(source, role, sheet=sheet, encoding=encoding, named_columns=named)
     table.decimal = {"point": ".", "comma": ","}.get(settings["decimal"])
     return table
@@ -151,7 +151,9 @@ def _gears(table: Table, settings: Settings) -> tuple[pd.Categorical, np.ndarray
             "--gear-column, and the survey's label in it with --survey-gear."
         )
     if hook is None and settings["catch_hook"] is None:
-        hook = gear or next((c for c in gears if named or headers.header_key(c.header) == "gear"), None)
+        hook = gear or next(
+            (c for c in gears if named or headers.header_key(c.header) == "gear"), None
+        )
     if hook is None:
         return pd.Categorical.from_codes(np.zeros(len(survey), int), [ONLY_HOOK]), survey
     table.chosen["hook"] = hook.header

@@ -58,7 +58,9 @@ def screen_outliers(records: Records, settings: Settings, by_species: bool) -> N
 
 def check_units(records: Records, unit: str) -> None:
     measured = records.frame["length"].notna().to_numpy()
-    medians = {side: _median(records, records.side(side) & measured) for side in records.unit_stated}
+    medians = {
+        side: _median(records, records.side(side) & measured) for side in records.unit_stated
+    }
     unstated = [side for side, stated in records.unit_stated.items() if not stated]
     ratio = max(medians.values()) / min(medians.values())
     shown = " and ".join(f"{medians[side]:.4g} {unit} in the {side}" for side in sorted(medians))

@@ -16,7 +16,9 @@ def species_columns(table: Table, name: str | None, flag: str) -> list[Column]:
     if name is not None and name.lower() == "none":
         return []
     order = {key: rank for rank, key in enumerate(headers.SYNONYMS["species"])}
-    found = sorted(table.having("species"), key=lambda c: order.get(headers.header_key(c.header), 99))
+    found = sorted(
+        table.having("species"), key=lambda c: order.get(headers.header_key(c.header), 99)
+    )
     if name is not None:
         named = table.named(name, flag)
         found = found if named in found else [named, *found]
@@ -80,7 +82,9 @@ def _same_species(table: Table, columns: list[Column], keys: set[str]) -> np.nda
     return rows
 
 
-def _leave_out_others(table: Table, columns: list[Column], rows: np.ndarray, asked: set[str]) -> None:
+def _leave_out_others(
+    table: Table, columns: list[Column], rows: np.ndarray, asked: set[str]
+) -> None:
     for column in columns:
         spellings = sorted(set(column.distinct(rows & ~column.missing)))
         if len(spellings) > 1:
@@ -128,3 +132,17 @@ def species_labels(columns: list[Column], rows: int) -> pd.Categorical:
             filled = filled.where(filled.notna(), names)
             labels = labels.astype(object).where(labels.notna(), filled).astype("category")
     return pd.Categorical(labels)
+
+
+def same_species_label(tables: Sequence[Table], species: str, labels: list[str]) -> str:
+    """Among `labels`, the one for a species that may be given by another of its names."""
+    keys = {cells.label_key(species)}
+    for table in tables:
+        if columns := species_columns(table, None, ""):
+            keys |= set(
+                map(cells.label_key, columns[0].distinct(_same_species(table, columns, keys)))
+            )
+    for label in labels:
+        if cells.label_key(label) in keys:
+            return label
+    raise InputError(f"No fish of species '{species}' were caught. {suggestion(species, labels)}")

@@ -11,19 +11,26 @@ SYNONYMS = {
     role: names.split()
     for role, names in {
         "hook": "hook hooks hooksize hooktype hookid hookname hooklabel mesh meshsize",
-        "site": "site sites siteid sitename sitecode siteno sitenumber station stationid "
-        "stationname stationno reef location opcode",
-        "count": "count counts n number num freq frequency nfish numfish nofish numberoffish "
-        "fishcount numbercaught ncaught caught catch abundance quantity qty",
+        "site": (
+            "site sites siteid sitename sitecode siteno sitenumber station stationid "
+            "stationname stationno reef location opcode"
+        ),
+        "count": (
+            "count counts n number num freq frequency nfish numfish nofish numberoffish "
+            "fishcount numbercaught ncaught caught catch abundance quantity qty"
+        ),
         "gear": "gear geartype method source fleet",
         # In order of authority: a code is less often misspelled than a common name.
-        "species": "speciescd speciescode speciesid sppcode scientificname sciname latinname "
-        "species spp sp taxon speciesname commonname",
+        "species": (
+            "speciescd speciescode speciesid sppcode scientificname sciname latinname "
+            "species spp sp taxon speciesname commonname"
+        ),
         "effort": "effort fishingeffort hookeffort hookhours hookhrs hours nhooks drops",
         "hook_hours": "hookhours hookhrs",
         "survey_effort": "surveyeffort cameraeffort roveffort videoeffort surveyarea",
         "unit": "unit units lengthunit lengthunits",
         "length_type": "lengthtype lentype",
+        "age": "age ages ageyears ageyr",
         "simulated": "simulated",
         "fish_pixels": "fishpixels fishpx",
         "laser_pixels": "laserpixels laserpx",

@@ -1,6 +1,7 @@
 """The account of a table: rows read = rows used + rows left out, by reason."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -31,6 +32,7 @@ class Ledger:
     omissions: tuple[Omission, ...]
     columns: dict[str, str]  # what each column that was read stands for
     entries: str = "rows"  # a wide table is counted in cells
+    path: Path | None = None
 
     @property
     def rows_left_out(self) -> int:

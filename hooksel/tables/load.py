@@ -49,7 +49,7 @@ def load_table(
             raise InputError(f"{path} is not a workbook, and has no sheets. Drop --{role}-sheet.")
         else:
             table = _from_text(decode(content, str(path), encoding), role, path.name, named)
-        table.checksum = hashlib.sha256(content).hexdigest()
+        table.path, table.checksum = path.resolve(), hashlib.sha256(content).hexdigest()
     else:
         raise InputError(f"{role} is a {type(source).__name__}. Give a path or a DataFrame.")
     _leave_out_furniture(table)

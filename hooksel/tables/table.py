@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -41,6 +42,7 @@ class Table:
     name: str
     columns: list[Column]
     row_numbers: np.ndarray
+    path: Path | None = None
     checksum: str | None = None
     delimiter: str = ","
     decimal: str | None = None
@@ -69,7 +71,15 @@ class Table:
         read = used + sum(len(omission.rows) for omission in self.omissions)
         omissions = tuple(self.omissions)
         return Ledger(
-            self.role, self.name, self.checksum, read, used, omissions, self.chosen, self.entries
+            self.role,
+            self.name,
+            self.checksum,
+            read,
+            used,
+            omissions,
+            self.chosen,
+            self.entries,
+            self.path,
         )
 
     def numbers(self, column: Column, whole: bool = False) -> np.ndarray:
@@ -96,7 +106,9 @@ class Table:
 
     def only(self, candidates: Sequence[Column], what: str, flag: str) -> Column:
         """The one real candidate: empty columns and exact copies do not count."""
-        first, *others = [c for c in candidates if not c.missing[self.alive].all()] or candidates[:1]
+        first, *others = [c for c in candidates if not c.missing[self.alive].all()] or candidates[
+            :1
+        ]
         text = np.array(first.texts, object)[first.codes[self.alive]] if others else None
         for other in others:
             if (np.array(other.texts, object)[other.codes[self.alive]] != text).any():

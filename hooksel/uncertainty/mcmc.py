@@ -18,6 +18,7 @@ TARGET_RHAT = 1.01
 TARGET_ESS = 1000
 WARM_UP_ROUNDS = (60, 80, 120)  # the proposal is fitted again after each
 FIRST_CHECK = 500  # kept steps
+DEFAULT_MAX_STEPS = 5000
 THIN = 4
 PROPOSAL_DF = 3
 DE_SHARE = 0.1  # of differential-evolution moves, relative to the fresh proposals
@@ -44,7 +45,9 @@ class LogPosterior:
         for key, prior in priors.items():
             check_choice("priors", key, dict.fromkeys(names + labels))
             if not hasattr(prior, "logpdf"):
-                raise InputError(f"priors, {key}: give a distribution, as scipy.stats.norm(450, 50).")
+                raise InputError(
+                    f"priors, {key}: give a distribution, as scipy.stats.norm(450, 50)."
+                )
         self.given = {
             number: priors.get(label, priors.get(name))
             for number, (label, name) in enumerate(zip(labels, names))
@@ -126,7 +129,9 @@ class _Ensemble:
         proposals = [_FreshProposal(block) for block in _blocks(found)]
         moves = [(emcee.moves.MHMove(proposal), 1.0) for proposal in proposals]
         moves.append((emcee.moves.DEMove(), DE_SHARE * len(proposals)))
-        self.sampler = emcee.EnsembleSampler(walkers, found.p, posterior, moves=moves, vectorize=True)
+        self.sampler = emcee.EnsembleSampler(
+            walkers, found.p, posterior, moves=moves, vectorize=True
+        )
         stream = np.random.RandomState(random.integers(2**32)).get_state()
         self.state = emcee.State(start[:walkers], random_state=stream)
         for steps in WARM_UP_ROUNDS:
@@ -144,7 +149,9 @@ class _Ensemble:
         )
 
 
-def _starting_points(posterior: LogPosterior, walkers: int, random: np.random.Generator) -> np.ndarray:
+def _starting_points(
+    posterior: LogPosterior, walkers: int, random: np.random.Generator
+) -> np.ndarray:
     """Draws around the fit, with the most probable ones in front."""
     draws = wald.normal_draws(posterior.found, posterior.inflation, 40 * walkers, random)
     span = np.minimum(posterior.upper - posterior.lower, 1)
@@ -181,7 +188,12 @@ def _shortfall(rhat: np.ndarray, ess: np.ndarray) -> float:
 
 
 def sample(
-    found: Estimate, inflation: float, priors: Priors, seed: int, max_steps: int, report: Report = silent
+    found: Estimate,
+    inflation: float,
+    priors: Priors,
+    seed: int,
+    max_steps: int,
+    report: Report = silent,
 ) -> Chains:
     """Run until every parameter meets the targets for R-hat and bulk ESS, or to `max_steps`."""
     arviz = import_arviz()

@@ -36,7 +36,9 @@ def profile_interval(
         spec = replace(model.spec, held=model.spec.held | held)
         objective = Objective(Model(spec, likelihood.extent, likelihood.typical_power), likelihood)
         if len(objective.lower):
-            warm = np.hstack([objective.model.working(found.natural[None]), found.x[None, model.size :]])
+            warm = np.hstack(
+                [objective.model.working(found.natural[None]), found.x[None, model.size :]]
+            )
             nll = estimate(objective, np.vstack([warm, starts.data_starts(objective, 3)]), 1e-7).nll
         else:
             nll = objective.value(np.zeros((1, 0)))[0]

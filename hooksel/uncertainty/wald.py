@@ -77,7 +77,9 @@ def parameter_table(
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def normal_draws(found: Estimate, inflation: float, count: int, random: np.random.Generator) -> np.ndarray:
+def normal_draws(
+    found: Estimate, inflation: float, count: int, random: np.random.Generator
+) -> np.ndarray:
     """Draws from the normal approximation, each moved to the nearest point within bounds."""
     objective = found.objective
     half = random.standard_normal(((count + 1) // 2, found.p))
@@ -93,7 +95,9 @@ def normal_draws(found: Estimate, inflation: float, count: int, random: np.rando
     return np.clip(found.x + steps, objective.lower, objective.upper)
 
 
-def default_draws(found: Estimate, inflation: float, count: int, seed: int) -> tuple[np.ndarray, str]:
+def default_draws(
+    found: Estimate, inflation: float, count: int, seed: int
+) -> tuple[np.ndarray, str]:
     """Normal draws; or refits, where the likelihood is too far from normal for those to fit."""
     draws = normal_draws(found, inflation, count, np.random.default_rng(seed))
     trial = normal_draws(found, inflation, 100, np.random.default_rng(seed))

@@ -1,0 +1,44 @@
+"""The hooksel command. Heavy libraries are imported only inside the command that needs them."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from hooksel import __version__
+from hooksel.cli import exporting, fitting, studies
+
+BAD_INPUT = 2
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="hooksel")
+def commands() -> None:
+    """Hook selectivity from a visual survey and hook catches, through to yield and SPR.
+
+    Start with `hooksel demo`.
+    """
+
+
+for command in (*studies.COMMANDS, *fitting.COMMANDS, exporting.export):
+    commands.add_command(command)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a label that the terminal cannot show
+    try:
+        with warnings.catch_warnings():
+            # Each command prints these itself, once and in full.
+            warnings.filterwarnings("ignore", category=UserWarning, module="hooksel|ypr_link")
+            commands.main(arguments, "hooksel")
+    except ValueError as error:
+        from hooksel.cli.terminal import say
+        from hooksel.errors import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        say(f"Error: {error}")
+        sys.exit(BAD_INPUT)

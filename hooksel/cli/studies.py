@@ -1,0 +1,132 @@
+"""Commands that run from files of settings, or from bundled data."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hooksel.cli import flags
+
+
+def bundled_folder() -> Path:
+    """Inside the package once it is installed, and beside it in a checkout."""
+    package = Path(__file__).parent.parent
+    return package / "bundled" if (package / "bundled").is_dir() else package.parent / "data"
+
+
+def _run(path: Path, out: Path | None, seed: int | None, copies: dict[str, bytes]) -> None:
+    from hooksel.cli import terminal
+    from hooksel.output import check_destination
+    from hooksel.study_file import read_study_file, run_study
+
+    plan = read_study_file(path)
+    check_destination(out or plan.out, [], [])
+    document = run_study(plan, plan.seed if seed is None else seed, terminal.say)
+    terminal.show([*["The data are simulated."] * document.simulated, *document.findings])
+    document.other_files |= copies
+    terminal.finish(document, out or plan.out, plan.inputs, "demo" if copies else "run")
+
+
+@click.command()
+@flags.out("hooksel-demo")
+@flags.seed(None)
+def demo(out: Path, seed: int | None) -> None:
+    """Run the bundled, simulated study, and leave its inputs as a template."""
+    from hooksel.errors import InputError
+
+    folder = bundled_folder()
+    copies = {
+        p.name: p.read_bytes() for p in sorted(folder.iterdir()) if p.suffix in (".csv", ".toml")
+    }
+    for name, content in copies.items():
+        if (out / name).is_file() and (out / name).read_bytes() != content:
+            raise InputError(
+                f"{out / name} differs from the demo's, and would be overwritten. Run your own "
+                "study with `hooksel run`, or choose another --out."
+            )
+    _run(folder / "study.toml", out, seed, copies)
+
+
+@click.command()
+@click.argument("study", type=flags.PATH)
+@flags.out(None, "Folder for the results.  [default: the file's own, or results beside it]")
+@flags.seed(None)
+def run(study: Path, out: Path | None, seed: int | None) -> None:
+    """Run every stage that a study file describes."""
+    _run(study, out, seed, {})
+
+
+@click.command()
+@click.argument("scenario", type=flags.PATH)
+@flags.out("hooksel-projection")
+@flags.seed(None)
+def project(scenario: Path, out: Path, seed: int | None) -> None:
+    """Compute yield, SPR and utility per recruit for a scenario file."""
+    from hooksel.cli import terminal
+    from hooksel.projection import run as projections
+    from hooksel.report.pages import make_document
+    from hooksel.report.projections import NAMES, compact
+
+    result = projections.project(scenario, seed=seed)
+    document = make_document(projection=result)
+    table = compact(result.table.head(24), ["hook", "f"], list(NAMES), [])
+    rest = f" The first {len(table)} of {len(result.table):,} rows:" * (
+        len(result.table) > len(table)
+    )
+    source = ", from simulated data" * result.simulated
+    terminal.show([f"Per recruit, at {result.basis}{source}.{rest}", table, *document.findings])
+    terminal.finish(document, out, result.inputs, "project")
+
+
+@click.command()
+@flags.out("hooksel-reproduce")
+@flags.seed()
+def reproduce(out: Path, seed: int) -> None:
+    """Show the five source papers' printed values beside ours."""
+    from hooksel.cli import terminal
+    from hooksel.reproduce import reproduce_papers
+
+    document = reproduce_papers(seed, terminal.say)
+    terminal.show(document.findings)
+    terminal.finish(document, out, [], "reproduce")
+
+
+@click.command()
+@flags.out("hooksel-simulated")
+@flags.seed()
+@click.option(
+    "--curves", type=flags.PATH, metavar="FILE", help="True curves.  [default: the paper's]"
+)
+@click.option("--sites", type=int, help="[default: 69]")
+@click.option("--fish", type=int, help="Of the target species, at all sites.  [default: 7230]")
+@click.option("--detection", type=float, help="[default: 0.1]")
+@click.option("--effort", type=float, help="Of each hook at a site.  [default: 1.2]")
+@click.option("--power-sd", type=float, help="Log sd of fishing power among sites.")
+@click.option("--position-sd", type=float, help="Sd of the curves' position among sites.")
+@click.option("--other-species", is_flag=True, help="Add four more species.")
+def simulate(out: Path, curves: Path | None, **options: Any) -> None:
+    """Simulate a study fish by fish, and write its catch, survey and effort tables."""
+    from hooksel import simulation
+    from hooksel.cli import terminal
+    from hooksel.curves.storage import load_curves
+    from hooksel.errors import InputError
+    from hooksel.output import csv_text, write_files
+
+    given = {name: value for name, value in options.items() if value is not None}
+    result = simulation.simulate(load_curves(curves) if curves else None, **given)
+    files = {
+        f"{name}.csv": csv_text(getattr(result, name)) for name in ("catch", "survey", "effort")
+    }
+    for path in (out / name for name in files):
+        if path.is_file() and not path.read_bytes().partition(b"\n")[0].endswith(b",simulated"):
+            raise InputError(
+                f"{path} may hold real data, and would be overwritten. Choose another --out."
+            )
+    write_files(out, files, [curves] if curves else [])
+    terminal.say(
+        f"Wrote {len(result.catch):,} simulated fish caught and {len(result.survey):,} seen to"
+        f" {out}."
+    )
+
+
+COMMANDS = (demo, run, project, reproduce, simulate)

@@ -1,0 +1,58 @@
+"""An age-length key."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from hooksel import limits
+from hooksel.errors import InputError, announce, check_number, check_seed, check_size
+from hooksel.study.binning import NUDGE
+from hooksel.study.preparation import positive
+
+
+class AgeLengthKey:
+    """The chance of each age in each length bin, from aged fish.
+
+    A length whose bin has no aged fish takes the nearest bin that has; on a tie, the shorter.
+    """
+
+    def __init__(self, lengths: ArrayLike, ages: ArrayLike, bin_width: float = 10.0) -> None:
+        self.bin_width = check_number("bin_width", bin_width, above=0)
+        bins, years = self._bins(lengths), positive("ages", ages, zero=True).ravel()
+        if not len(bins) or len(bins) != len(years):
+            raise InputError("An age-length key needs aged fish, with one age for each length.")
+        counts = pd.crosstab(bins, years)
+        self._known = counts.index.to_numpy()
+        self.table = counts.div(counts.sum(axis=1), axis=0).rename_axis(columns="age")
+        self.table.index = pd.Index(self._known * self.bin_width, name="lower_edge")
+
+    def _bins(self, lengths: ArrayLike) -> np.ndarray:
+        return np.floor(positive("lengths", lengths).ravel() * (1 + NUDGE) / self.bin_width)
+
+    def lacks(self, lengths: ArrayLike) -> np.ndarray:
+        """Which lengths fall in a bin with no aged fish."""
+        return ~np.isin(self._bins(lengths), self._known)
+
+    def probabilities(self, lengths: ArrayLike) -> pd.DataFrame:
+        """A row for each length, and a column for each age."""
+        nearest = np.searchsorted((self._known[1:] + self._known[:-1]) / 2, self._bins(lengths))
+        return self.table.iloc[nearest].reset_index(drop=True)
+
+    def assign(self, lengths: ArrayLike, seed: int = 1) -> np.ndarray:
+        """An age for each fish, drawn with its bin's probabilities."""
+        lacking = self.lacks(lengths)
+        check_size(
+            "fish times ages", len(lacking) * self.table.shape[1], limits.COUNT_CELLS, "Age fewer."
+        )
+        announce(lacking_warning(int(lacking.sum()), len(lacking)))
+        cumulative = self.probabilities(lengths).to_numpy().cumsum(axis=1)[:, :-1]
+        chance = np.random.default_rng(check_seed(seed)).random((len(cumulative), 1))
+        return self.table.columns.to_numpy()[(chance >= cumulative).sum(axis=1)]
+
+
+def lacking_warning(lacking: int, fish: int) -> list[str]:
+    message = (
+        f"The age-length key lacks the lengths of {lacking:,} of {fish:,} fish. They take the "
+        "ages of the nearest bin that it has. Age more fish of those sizes, or widen its bins."
+    )
+    return [message] if lacking else []

@@ -1,0 +1,80 @@
+"""Two more tables from the field: aged fish, and counts in a known area."""
+
+import numpy as np
+import pandas as pd
+
+from hooksel.errors import InputError
+from hooksel.experiment.ages import AgeLengthKey
+from hooksel.study import preparation
+from hooksel.study.counts import read_counts
+from hooksel.study.lengths import read_lengths
+from hooksel.study.records import open_table
+from hooksel.study.settings import Settings, checked_settings
+from hooksel.study.species import keep_species, species_columns, species_labels
+from hooksel.tables import cells
+from hooksel.tables.ledger import Ledger
+from hooksel.tables.load import Source
+from hooksel.tables.table import Column, Table
+
+
+def _open(source: Source, role: str, settings: Settings) -> tuple[Table, Settings]:
+    """The table, read with the study's unit and conventions but none of its column names."""
+    plain = checked_settings({key: settings[key] for key in ("unit", "decimal", "encoding")})
+    return open_table(source, role, plain), plain
+
+
+def _needed(table: Table, role: str) -> Column:
+    column = table.find(role, flag="a single such column")
+    if column is None:
+        raise InputError(f"{table.name} has no {role} column. Give one that header.")
+    return column
+
+
+def read_age_key(
+    source: Source, bin_width: float, species: str | None, settings: Settings
+) -> tuple[AgeLengthKey, Ledger]:
+    """From a table of aged fish, with columns length and age, and perhaps count and species."""
+    table, plain = _open(source, "ages", settings)
+    if species and (columns := species_columns(table, None, "")):
+        keep_species([(table, columns)], species)
+    lengths, column = read_lengths(table, "catch", plain).length, _needed(table, "age")
+    ages, counts = table.numbers(column), read_counts(table, "catch", plain, lengths)
+    table.leave_out(np.isnan(lengths) | column.missing, "no length or no age")
+    table.leave_out(
+        ~(ages >= 0), "an age that is not a number of 0 or more", "Correct them to use them."
+    )
+    rows = np.repeat(np.flatnonzero(table.alive), counts[table.alive].astype(int))
+    return AgeLengthKey(lengths[rows], ages[rows], bin_width), table.ledger()
+
+
+def read_densities(
+    source: Source,
+    settings: Settings,
+    diameter: float = 15.0,
+    length: float = 25.0,
+    width: float = 10.0,
+) -> tuple[pd.DataFrame, Ledger]:
+    """Fish per square metre, for each row of a table with columns site, method and count."""
+    table, _ = _open(source, "counts", settings)
+    site, method, count = (_needed(table, role) for role in ("site", "gear", "count"))
+    numbers = table.numbers(count, whole=True)
+    point, transect = (
+        method.where(lambda t, w=word: w in cells.label_key(t)) for word in ("point", "transect")
+    )
+    table.leave_out(
+        point == transect, "a method other than point or transect", "Write one of them."
+    )
+    table.leave_out(~(numbers >= 0), "no count, or a negative one", "Correct them to use them.")
+    rows = table.alive
+    density = np.where(
+        point[rows],
+        preparation.point_count_density(numbers[rows], diameter),
+        preparation.transect_density(numbers[rows], length, width),
+    )
+    species = species_labels(species_columns(table, None, ""), len(rows))
+    labels = {
+        "site": site.labels()[rows],
+        "species": species[rows],
+        "method": np.where(point, "point", "transect")[rows],
+    }
+    return pd.DataFrame({**labels, "count": numbers[rows], "fish_per_m2": density}), table.ledger()

@@ -1,0 +1,1 @@
+"""Curves in the forms that assessments and other software take."""

@@ -1,0 +1,39 @@
+"""Fitting another program's formula to our curve."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import least_squares
+
+
+def closest(
+    formula: Callable[[np.ndarray], np.ndarray],
+    target: np.ndarray,
+    starts: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    free: np.ndarray,
+) -> tuple[np.ndarray, float]:
+    """The least-squares parameters over these starts, and their largest difference."""
+
+    def differences(values: np.ndarray, start: np.ndarray) -> np.ndarray:
+        full = start.copy()
+        full[free] = values
+        with np.errstate(all="ignore"):
+            curve = np.nan_to_num(formula(full), nan=9, posinf=9, neginf=9)
+        return curve - target + 10 * (curve - curve.clip(0, 1))  # it must stay within 0 and 1
+
+    results = []
+    for start in starts.astype(float):
+        bounds = lower[free], upper[free]
+        found = least_squares(
+            differences,
+            start[free].clip(*bounds),
+            bounds=bounds,
+            args=(start,),
+            ftol=1e-6,
+            max_nfev=60,
+        )
+        start[free] = found.x
+        results.append((found.cost, start, float(np.abs(found.fun).max())))
+    return min(results, key=lambda result: result[0])[1:]

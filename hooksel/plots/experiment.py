@@ -1,0 +1,92 @@
+"""Figures like the circle-hook paper's Figures 2 to 5."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from hooksel.experiment.comparison import Comparison
+from hooksel.experiment.distributions import cumulative_distribution, quantiles
+from hooksel.plots.curves import length_label, source_note
+from hooksel.study.read import SURVEY
+from ypr_link.figures import COLOURS, GREY, add_legend, line_style, literal, panels
+
+
+def plot_catch_rates(comparison: Comparison) -> Figure:
+    rates = comparison.tables["catch_rates"]
+    figure, (ax,) = panels(1, height=3.2, note=source_note(comparison.simulated))
+    species, hooks = list(rates["species"].unique()), list(rates.groupby("hook", observed=True))
+    for number, (hook, part) in enumerate(hooks):
+        x = (
+            part["species"].map(species.index).to_numpy(float)
+            + 0.8 * (number + 0.5) / len(hooks)
+            - 0.4
+        )
+        ax.bar(
+            x,
+            part["mean"],
+            0.75 / len(hooks),
+            yerr=part["se"].fillna(0),
+            color=line_style(number)["color"],
+            label=literal(hook),
+        )
+    ax.set_xticks(
+        range(len(species)), [literal(name, 22) for name in species], rotation=25, ha="right"
+    )
+    ax.set_ylabel("Fish per hook-hour")
+    add_legend(figure, "Hook")
+    return figure
+
+
+def plot_lengths(comparison: Comparison) -> Figure:
+    """Box plots, and cumulative distributions of length and of any ages."""
+    fish, label = comparison.fish, length_label(comparison.unit)
+    measures = {"length": label, **({"age": "Age (years)"} if "age" in fish else {})}
+    figure, (boxes, *axes) = panels(
+        1 + len(measures), height=3.2, note=source_note(comparison.simulated)
+    )
+    table = quantiles(fish, "length", [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
+    keys = ("whislo", "q1", "med", "q3", "whishi")
+    stats = [{**dict(zip(keys, q[1:6])), "fliers": q[[0, 6]]} for q in table.to_numpy()]
+    boxes.bxp(stats, medianprops={"color": "black"}, flierprops={"markersize": 3})
+    boxes.set_xticks(
+        np.arange(len(table)) + 1,
+        [literal(gear, 12) for gear in table.index],
+        rotation=45,
+        ha="right",
+    )
+    boxes.set_ylabel(label)
+    for ax, (of, name) in zip(axes, measures.items()):
+        for gear, part in cumulative_distribution(fish, of).groupby("gear", observed=True):
+            number = list(fish["gear"].cat.categories).index(gear) - 1
+            style = {"color": "black"} if gear == SURVEY else line_style(number)
+            ax.step(
+                [part[of].iloc[0], *part[of]],
+                [0, *part["share"]],
+                where="post",
+                label=literal(gear),
+                **style,
+            )
+        ax.set(xlabel=name, ylabel="Cumulative share", ylim=(0, 1.02))
+    if comparison.size_limit:
+        boxes.axhline(comparison.size_limit, color=GREY, linewidth=0.8)
+        axes[0].axvline(comparison.size_limit, color=GREY, linewidth=0.8, label="Size limit")
+    add_legend(figure)
+    return figure
+
+
+def plot_survey_lengths(comparison: Comparison) -> Figure:
+    """What the survey saw where each combination of hooks fished; the six with most fish."""
+    seen = comparison.fish[comparison.fish["gear"] == SURVEY]
+    groups = seen.groupby(seen["site"].astype(str).map(comparison.combinations))
+    parts = sorted(groups, key=lambda group: -group[1]["count"].sum())[:6]
+    figure, axes = panels(
+        len(parts), height=2.5, note=source_note(comparison.simulated), share=True
+    )
+    edges = np.histogram_bin_edges(seen["length"], 24).tolist()
+    for ax, (name, part) in zip(axes, parts):
+        ax.hist(
+            part["length"], edges, weights=part["count"], color=COLOURS[0], histtype="stepfilled"
+        )
+        ax.set(title=literal(name, 24), xlabel=length_label(comparison.unit))
+    for ax in axes[::3]:
+        ax.set_ylabel("Fish seen")
+    return figure

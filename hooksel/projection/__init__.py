@@ -1,0 +1,1 @@
+"""Scenario files, run through ypr_link."""
