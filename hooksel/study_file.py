@@ -1,14 +1,17 @@
 """study.toml: every stage of an analysis, from one file."""
 
 import inspect
+import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 from hooksel.analysis import FIT_KEYS, UNCERTAINTY_KEYS, analyse
 from hooksel.curves.curve_set import CurveSet
-from hooksel.errors import check_seed, located
+from hooksel.errors import HookselWarning, check_seed, located
 from hooksel.experiment.comparison import compare
 from hooksel.experiment.field_tables import read_densities
 from hooksel.export.at_age import export_at_age
@@ -86,28 +89,36 @@ def run_study(plan: StudyFile, seed: int, say: Callable[[str], None]) -> Documen
     with located(f"{plan.path.name}, [data]"):
         study = read_study(**data)
     say(study.summary())
-    say("Fitting...")
-    with located(plan.path.name):
-        analysis = analyse(
-            study, {**sections.get("fit", {}), **sections.get("uncertainty", {})}, seed
+    # Gear comparisons need no fit, so a second process makes them meanwhile.
+    with ProcessPoolExecutor(1, get_context("spawn")) as helper:
+        compared = (
+            helper.submit(_compared, data, sections["compare"]) if "compare" in sections else None
         )
-    curves, projection, comparison = analysis.curves, None, None
-    if "projection" in sections:
-        say("Projecting...")
-        projection = project(sections["projection"]["scenario"], curves, seed=seed)
-    if "compare" in sections:
-        say("Comparing gears...")
-        with located(f"{plan.path.name}, [compare]"):
-            comparison = compare(**data, **sections["compare"])
-    say("Writing the report...")
-    document = make_document(analysis, projection, comparison)
+        say("Fitting...")
+        with located(plan.path.name):
+            options = {**sections.get("fit", {}), **sections.get("uncertainty", {})}
+            analysis = analyse(study, options, seed)
+        projection = None
+        if "projection" in sections:
+            say("Projecting...")
+            projection = project(sections["projection"]["scenario"], analysis.curves, seed=seed)
+        say("Drawing figures...")
+        document = make_document(analysis, projection)
+        if compared:
+            with located(f"{plan.path.name}, [compare]"):
+                document.extend(compared.result())
     document.record_inputs([plan.path])
     if "density" in sections:
         with located(f"{plan.path.name}, [density]"):
             _add_densities(document, dict(sections["density"]), data)
     with located(f"{plan.path.name}, [export]"):
-        _add_exports(document, curves, sections.get("export", {}))
+        _add_exports(document, analysis.curves, sections.get("export", {}))
     return document
+
+
+def _compared(data: dict[str, Any], options: dict[str, Any]) -> Document:
+    warnings.simplefilter("ignore", HookselWarning)  # they travel in the document
+    return make_document(comparison=compare(**data, **options))
 
 
 def _add_densities(document: Document, section: dict[str, Any], data: dict[str, Any]) -> None:

@@ -33,14 +33,14 @@ def _surface(
 def yield_surface(
     stock: Stock, f: ArrayLike, capture_age: ArrayLike, utility: Utility | None = None
 ) -> pd.DataFrame:
-    """A row for each F and age at capture. With growth groups, capture starts at that age's mean length."""
+    """A row for each F and age at capture. Capture starts at that age's mean length."""
     table, cautions = _surface(stock, f, capture_age, utility)
     announce(cautions)
     return table
 
 
 def eumetric_line(stock: Stock, f: ArrayLike, utility: Utility | None = None) -> pd.DataFrame:
-    """For each F, the row of `yield_surface` with the greatest yield, or utility if one is given."""
+    """For each F, the row of `yield_surface` with the greatest yield, or utility if given."""
     rows, cautions = [], {}
     for rate in as_list(f):
         low, high = stock.recruit_age, stock.max_age

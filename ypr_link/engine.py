@@ -117,7 +117,7 @@ class Cohort:
             self.worth, self.worth_unfitted = utility.worth(measure), utility.beyond(measure)
 
     def totals(self, hook: Hook, f: np.ndarray, precision: type = np.float64) -> Totals:
-        """Lifetime totals as case x F. Catches are per unit of F, so their ratios exist at F = 0."""
+        """Lifetime totals as case x F. Catches are per unit of F, so ratios exist at F = 0."""
         mesh, cases = self.mesh, len(self.cases)
         parts = hook.parts(mesh.length)
         caught = sum(parts.values()) * self.exposed
@@ -140,9 +140,12 @@ class Cohort:
         for number, (rate, by) in enumerate(factors):
             np.multiply(rate, by * self.unfished, out=integrands[:, number], casting="same_kind")
         integrands = integrands.reshape(cases, len(factors), -1).swapaxes(1, 2)
-        hazard = -mesh.running_total(kept + dead).reshape(cases, 1, -1).astype(precision)
+        hazard: np.ndarray = (
+            -mesh.running_total(kept + dead).reshape(cases, 1, -1).astype(precision)
+        )
         size = max(1, CELLS_PER_PASS // hazard.size)
         sums = []
+        rates: np.ndarray
         for rates in (f[at : at + size, None].astype(precision) for at in range(0, len(f), size)):
             survivors = hazard * rates
             np.exp(np.maximum(survivors, LOWEST_LOG[precision], out=survivors), out=survivors)

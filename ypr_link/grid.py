@@ -13,7 +13,7 @@ from ypr_link.engine import HIGHEST_F, Engine, Totals, find_breaks
 from ypr_link.errors import InputError, ProjectionWarning, check_choice, check_number, check_size
 from ypr_link.hooks import Hook, Hooks, as_hooks
 from ypr_link.outputs import extrapolation_shares, outputs
-from ypr_link.recruitment import Recruitment, equilibrium
+from ypr_link.recruitment import Equilibrium, Recruitment, equilibrium
 from ypr_link.rules import MOST_CELLS, Rules, as_list, crossed_rules
 from ypr_link.stock import Stock
 from ypr_link.utility import Utility
@@ -41,6 +41,11 @@ class Grid:
     def highest_f(self, bases: Iterable[str]) -> float:
         highest = max(self.peak_f(hook, basis).max() for hook in self.hooks for basis in bases)
         return check_number("f, at equal effort,", highest, "per year", most=HIGHEST_F)
+
+    def equilibrium(self) -> Equilibrium | None:
+        if self.recruitment is None:
+            return None
+        return equilibrium(self.recruitment, self.stock, self.hooks[self.reference])
 
     def labels(self) -> pd.DataFrame:
         """A row for each hook and set of rules. Rules that are never used get no column."""
@@ -127,9 +132,7 @@ def announce(messages: Iterable[str]) -> None:
 def evaluate_grid(grid: Grid, basis: str = PEAK) -> tuple[pd.DataFrame, list[str]]:
     breaks = find_breaks(grid.stock, grid.hooks, grid.cases, grid.utility)
     engine = Engine(grid.stock, grid.cases, grid.utility, breaks, grid.highest_f([basis]))
-    balance = grid.recruitment and equilibrium(
-        grid.recruitment, grid.stock, grid.hooks[grid.reference]
-    )
+    balance = grid.equilibrium()
     totals, results = [], []
     for hook in grid.hooks:
         f = grid.peak_f(hook, basis)

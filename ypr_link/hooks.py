@@ -91,7 +91,7 @@ def as_hook(curve: Hook | LengthFunction, unit: str, name: str | None = None) ->
     source: Any = curve
     factor = length_factor(unit, getattr(curve, "unit", unit))
     ends = getattr(curve, "observed_range", None)
-    label = name or getattr(curve, "hook", "all")
+    label = name or str(getattr(curve, "hook", "all"))
     return Hook(
         lambda lengths: source(lengths * factor),
         label,

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ypr_link.errors import InputError
 from ypr_link.figures import COLOURS, GREY, MARKERS, add_legend, line_style, literal, panels
@@ -52,15 +54,42 @@ def draw_isopleths(
         raise InputError(f"Isopleths need two or more values of both f and {y}. Give lists.")
     f, sizes, heights = grid.columns.to_numpy(float), grid.index.to_numpy(float), grid.to_numpy()
     if np.ptp(heights) > 0:
-        ax.contourf(f, sizes, heights, 8, cmap="Blues", alpha=0.45)
-        lines = ax.contour(f, sizes, heights, 8, colors=GREY, linewidths=0.6)
-        ax.clabel(lines, fontsize=7, fmt="%g")
+        # Levels span the bulk of the surface, or they would crowd along its steep edge.
+        bulk = np.quantile(heights, 0.2), np.quantile(heights, 0.98)
+        levels = MaxNLocator(5).tick_values(*(bulk if bulk[0] < bulk[1] else (0, heights.max())))
+        ax.contourf(f, sizes, heights, levels, cmap="Blues", alpha=0.4, extend="both")
+        lines = ax.contour(f, sizes, heights, levels, colors=GREY, linewidths=0.6)
+        _label_contours(ax, lines, np.array([[f[0], sizes[0]], [f[-1], sizes[-1]]]))
     if eumetric and np.isfinite(ridge := _ridge(sizes, heights)).any():
         ax.plot(f, ridge, color="black", linestyle=":", label="Eumetric line")
     spr = table.pivot_table(index=y, columns="f", values="spr").to_numpy()
     if spr_threshold and spr.min() < spr_threshold < spr.max():
         ax.contour(f, sizes, spr, [spr_threshold], colors=COLOURS[1], linewidths=2)
         ax.plot([], [], color=COLOURS[1], linewidth=2, label=f"SPR = {spr_threshold:g}")
+
+
+def _label_contours(ax: Axes, lines: ContourSet, corners: np.ndarray) -> None:
+    """Label each contour once, highest first, where it is clear of the edges and other labels."""
+    taken = np.empty((0, 2))
+    for level, path in reversed(list(zip(np.asarray(lines.levels), lines.get_paths()))):
+        points = (np.asarray(path.vertices) - corners[0]) / (corners[1] - corners[0])
+        room = (np.minimum(points, 1 - points) / [0.09, 0.04]).min(axis=1, initial=3)
+        for other in taken:
+            room = np.minimum(room, (np.abs(points - other) / [0.2, 0.08]).max(axis=1))
+        if len(room) and room.max() >= 1:
+            taken = np.vstack([taken, points[room.argmax()]])
+            box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.6}
+            x, y = taken[-1]
+            ax.text(
+                x,
+                y,
+                f"{level:g}",
+                transform=ax.transAxes,
+                fontsize=7,
+                ha="center",
+                va="center",
+                bbox=box,
+            )
 
 
 def _ridge(sizes: np.ndarray, heights: np.ndarray) -> np.ndarray:

@@ -58,7 +58,9 @@ class Scan:
         y = np.take_along_axis(values, first[..., None] + np.arange(4), -1)
         return np.where(np.isfinite(position), _cubic(y, at - first), np.nan)
 
-    def _root(self, values: np.ndarray, before: np.ndarray, found: np.ndarray) -> np.ndarray:
+    def _root(
+        self, values: np.ndarray, before: np.ndarray, found: np.ndarray | np.bool
+    ) -> np.ndarray:
         """Where values fall through zero, between `before` and the next point."""
         first = np.clip(before - 1, 0, len(self.f) - 4)
         y = np.take_along_axis(values, first[..., None] + np.arange(4), -1)

@@ -123,14 +123,13 @@ def crossed_rules(stock: Stock, given: Mapping[str, Any]) -> list[Rules]:
     options = {}
     for key, value in given.items():
         check_choice("The rule", key, RULE_NAMES)
-        values = [value] if isinstance(value, Mapping) else as_list(value)
+        values: list[Any] = [value] if isinstance(value, Mapping) else as_list(value)
         if not values:
             raise InputError(f"{key} is an empty list. Give one or more values.")
         if key in PAIRS and value is not None:
             several = all(item is None or np.ndim(item) for item in values)
-            values = [
-                tuple(v) or None if np.ndim(v) else None for v in (values if several else [values])
-            ]
+            pairs: list[Any] = values if several else [values]
+            values = [tuple(pair) if pair is not None and len(pair) else None for pair in pairs]
         options[key] = values
     options["min_size"] = [size or 0.0 for size in options.pop("min_size", [0.0])]
     check_size(

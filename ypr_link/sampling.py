@@ -12,7 +12,7 @@ from ypr_link.errors import InputError
 from ypr_link.grid import Grid
 from ypr_link.hooks import drawn
 from ypr_link.outputs import outputs
-from ypr_link.recruitment import Equilibrium, equilibrium
+from ypr_link.recruitment import Equilibrium
 from ypr_link.reference import HIGHEST, Scan
 from ypr_link.spread import Spread, drawn_rules, drawn_stock
 
@@ -59,10 +59,8 @@ class Sampler:
                 rates.append(np.concatenate([*(grid.peak_f(hook, b) for b in self.bases), scan.f]))
                 powers.append(grid.relative_power(hook))
                 parts.append(engine.totals(hook, rates[-1], precision))
-            if grid.recruitment:
-                balances.append(
-                    equilibrium(grid.recruitment, grid.stock, grid.hooks[grid.reference])
-                )
+            if own := grid.equilibrium():
+                balances.append(own)
         shape = len(parts) // len(grid.hooks), len(grid.hooks), len(grid.cases)
         totals = {
             name: np.reshape([part[name] for part in parts], (*shape, -1)) for name in parts[0]

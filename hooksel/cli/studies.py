@@ -86,7 +86,8 @@ def reproduce(out: Path, seed: int) -> None:
     from hooksel.cli import terminal
     from hooksel.reproduce import reproduce_papers
 
-    document = reproduce_papers(seed, terminal.say)
+    terminal.say("Recomputing five papers; this takes about half a minute.")
+    document = reproduce_papers(seed)
     terminal.show(document.findings)
     terminal.finish(document, out, [], "reproduce")
 

@@ -137,7 +137,7 @@ class CurveSet(Mapping[str, Curve]):
         return replace(self, curves=tuple(c.converted(0.0, factor, short) for c in self.curves))
 
     def convert_length(self, intercept: float, slope: float, to: str) -> "CurveSet":
-        """Curves by another kind of length: new = intercept + slope x old, in these curves' unit."""
+        """Curves by another kind of length: new = intercept + slope x old, in their own unit."""
         check_choice("the kind of length", to, LENGTH_TYPES)
         check_regression(intercept, slope, self.length_type, to)
         curves = tuple(curve.converted(intercept, slope, self.unit) for curve in self.curves)

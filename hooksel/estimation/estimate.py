@@ -113,10 +113,10 @@ def estimate(
     """The best optimum from the given starts, or from a thorough search."""
     thorough = starts is None
     found = _race(objective, start_values.data_starts(objective) if starts is None else starts)
-    best = found.nll.argmin()
+    best = int(found.nll.argmin())
     if thorough and len(mixed := start_values.recombined(objective, found.x[best], found.x)):
         found = Optima(*map(np.concatenate, zip(found, _race(objective, mixed))))
-        best = found.nll.argmin()
+        best = int(found.nll.argmin())
     if not np.isfinite(found.nll[best]):
         raise InputError(
             "No curve of this kind can explain these counts. Check the lengths, their unit and "

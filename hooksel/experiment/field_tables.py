@@ -11,7 +11,6 @@ from hooksel.study.lengths import read_lengths
 from hooksel.study.records import open_table
 from hooksel.study.settings import Settings, checked_settings
 from hooksel.study.species import keep_species, species_columns, species_labels
-from hooksel.tables import cells
 from hooksel.tables.ledger import Ledger
 from hooksel.tables.load import Source
 from hooksel.tables.table import Column, Table
@@ -58,9 +57,8 @@ def read_densities(
     table, _ = _open(source, "counts", settings)
     site, method, count = (_needed(table, role) for role in ("site", "gear", "count"))
     numbers = table.numbers(count, whole=True)
-    point, transect = (
-        method.where(lambda t, w=word: w in cells.label_key(t)) for word in ("point", "transect")
-    )
+    point = method.where(lambda text: "point" in text.lower())
+    transect = method.where(lambda text: "transect" in text.lower())
     table.leave_out(
         point == transect, "a method other than point or transect", "Write one of them."
     )

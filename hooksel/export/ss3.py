@@ -187,7 +187,10 @@ def _retention(
         0 if min_size is None else check_number("min_size", min_size, unit, least=first, most=last)
     )
     width = _written(bins.width / 20)
-    rows = [("Retain_L_infl", low, 0, last), ("Retain_L_width", width, width / 10, last)]
+    rows: list[tuple[str, float, float, float]] = [
+        ("Retain_L_infl", low, 0, last),
+        ("Retain_L_width", width, width / 10, last),
+    ]
     # 999 means that all legal fish are kept. A negative LO stops SS3 reading it as a proportion.
     rows += [("Retain_L_asymptote_logit", 999, -10, 1001), ("Retain_L_maleoffset", 0, -1, 1)]
     legal = bins.midpoints >= low
@@ -202,8 +205,12 @@ def _retention(
         rows.append(("Retain_L_dome_maleoffset", 0, -1, 1))
     kept = ss3_formulas.retention([row[1] for row in rows], bins)
     # An inflection far below the first bin makes the rate the same at every length.
-    dying = [("DiscMort_L_infl", -20, -50, last), ("DiscMort_L_width", 1, 0.1, 10)]
-    dying += [("DiscMort_L_level_old", 1 - survival, 0, 1), ("DiscMort_L_male_offset", 0, -1, 1)]
+    dying: list[tuple[str, float, float, float]] = [
+        ("DiscMort_L_infl", -20, -50, last),
+        ("DiscMort_L_width", 1, 0.1, 10),
+        ("DiscMort_L_level_old", 1 - survival, 0, 1),
+        ("DiscMort_L_male_offset", 0, -1, 1),
+    ]
     mortality = ss3_formulas.discard_mortality([row[1] for row in dying], bins)
     kept_edges = bins.lower_edges[kept > 0.5]
     if not len(kept_edges):

@@ -123,4 +123,6 @@ def prior_sds(curve: Curve, pattern: int, bins: Bins, solution: Solution) -> np.
                 for target in curve.draws(bins.midpoints)[chosen]
             ]
         )
-    return np.diff(np.quantile(draws, [0.16, 0.84], axis=0), axis=0)[0] / 2
+    sds = np.diff(np.quantile(draws, [0.16, 0.84], axis=0), axis=0)[0] / 2
+    # A parameter that never moves, as on a bound, is fixed, and given no needle of a prior.
+    return np.where(sds > 1e-4 * np.abs(solution.values), sds, 0)

@@ -65,6 +65,7 @@ def plot_lengths(comparison: Comparison) -> Figure:
                 label=literal(gear),
                 **style,
             )
+        ax.locator_params("x", integer=True)
         ax.set(xlabel=name, ylabel="Cumulative share", ylim=(0, 1.02))
     if comparison.size_limit:
         boxes.axhline(comparison.size_limit, color=GREY, linewidth=0.8)

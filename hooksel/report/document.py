@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 from jinja2 import Environment
@@ -22,17 +22,19 @@ from hooksel.results.display import table_html
 MOST_ROWS = 60  # of a table in the page; the CSV has them all
 
 
-class Picture(NamedTuple):
-    name: str
-    figure: Figure
-    caption: str
+class Picture:
+    """A figure, drawn at once so that a document can pass between processes."""
+
+    def __init__(self, name: str, figure: Figure, caption: str) -> None:
+        self.name, self.caption, self.width = name, caption, round(figure.get_figwidth() * 100)
+        self.png, self.pdf = _saved(figure)
 
 
 class Code(NamedTuple):
     text: str
 
 
-Item = str | pd.DataFrame | Picture | Code
+Item: TypeAlias = str | pd.DataFrame | Picture | Code
 
 
 @dataclass
@@ -52,6 +54,13 @@ class Document:
     def add(self, heading: str, *items: Item) -> None:
         self.sections.setdefault(heading, []).extend(items)
 
+    def extend(self, other: "Document") -> None:
+        self.simulated |= other.simulated
+        for name in ("findings", "warnings", "methods"):
+            getattr(self, name).extend(getattr(other, name))
+        for name in ("sections", "seeds", "checksums", "tables", "other_files"):
+            getattr(self, name).update(getattr(other, name))
+
     def record_inputs(self, paths: Iterable[Path]) -> None:
         self.checksums |= {
             path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths
@@ -61,7 +70,7 @@ class Document:
         files = dict(self.other_files)
         for name, table in self.tables.items():
             files[name] = csv_text(table, self.simulated)
-        sections = {
+        sections: dict[str, list[Item]] = {
             **self.sections,
             "Methods": [*self.methods],
             "Versions and inputs": self._record(),
@@ -109,10 +118,8 @@ class Document:
             )
             table = ("table", table_html(item.head(self.most_rows)), "")
             return [table, ("text", rest, "")] if len(item) > self.most_rows else [table]
-        png, pdf = _saved(item.figure)
-        files[f"figures/{item.name}.png"], files[f"figures/{item.name}.pdf"] = png, pdf
-        width = round(item.figure.get_figwidth() * 100)
-        return [("figure", (base64.b64encode(png).decode(), width), item.caption)]
+        files[f"figures/{item.name}.png"], files[f"figures/{item.name}.pdf"] = item.png, item.pdf
+        return [("figure", (base64.b64encode(item.png).decode(), item.width), item.caption)]
 
 
 def _saved(figure: Figure) -> tuple[bytes, bytes]:

@@ -23,9 +23,8 @@ NAMES = {
 
 
 def _worded(row: pd.Series, name: str, unit: str = "") -> str:
-    return with_interval(
-        *(row.get(name + end, float("nan")) for end in ("", "_lower", "_upper")), unit
-    )
+    lower, upper = (row.get(name + end, np.nan) for end in ("_lower", "_upper"))
+    return with_interval(row[name], lower, upper, unit)
 
 
 def compact(

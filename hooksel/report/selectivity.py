@@ -46,7 +46,11 @@ def add_analysis(document: Document, analysis: Analysis) -> None:
     )
     correlation = fit.correlation.rename_axis("parameter").reset_index()
     if len(correlation) <= 13:
-        document.add("Parameters", "Correlations:", correlation.round(2))
+        document.add(
+            "Parameters",
+            "Correlations:",
+            correlation.set_index("parameter").round(2).add(0.0).reset_index(),
+        )
     tables = {"parameters": fit.parameters, "correlations": correlation, "models": choice.table}
     tables |= {
         "selectivity": export_table(curves),

@@ -1,4 +1,4 @@
-"""Patterson, Porch, Tarnecki and Strelcheck (2012): a recovery check, as the data are not public."""
+"""Patterson, Porch, Tarnecki and Strelcheck (2012): a recovery check on simulated data."""
 
 from itertools import combinations
 
@@ -7,7 +7,6 @@ import pandas as pd
 
 from hooksel.curves.published import PAPER_BINS, TABLE_2, published_curves
 from hooksel.plots.curves import plot_curves
-from hooksel.progress import track
 from hooksel.report.document import Document, Picture
 from hooksel.results.fit import fit
 from hooksel.simulation import simulate
@@ -26,16 +25,14 @@ CORRELATIONS = {
 def recovery(seed: int, studies: int = STUDIES) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Estimates and CVs, and correlations: as printed, and as medians over simulated studies."""
     tables, matrices = [], []
-    with track("Simulating studies") as report:
-        for own_seed in np.random.SeedSequence(seed).generate_state(studies):
-            study = simulate(seed=int(own_seed)).study(bins=PAPER_BINS)
-            result = fit(study, likelihood="patterson", fixed=HELD)
-            # The paper's errors make no allowance for overdispersion.
-            tables.append(
-                result.parameters.assign(cv=result.parameters["cv"] / np.sqrt(result.inflation))
-            )
-            matrices.append(result.correlation.stack())
-            report(len(tables) / studies)
+    for own_seed in np.random.SeedSequence(seed).generate_state(studies):
+        study = simulate(seed=int(own_seed)).study(bins=PAPER_BINS)
+        result = fit(study, likelihood="patterson", fixed=HELD)
+        # The paper's errors make no allowance for overdispersion.
+        tables.append(
+            result.parameters.assign(cv=result.parameters["cv"] / np.sqrt(result.inflation))
+        )
+        matrices.append(result.correlation.stack())
     fits = pd.concat(tables).set_index(["hook", "parameter"]).sort_index()
     correlation = pd.concat(matrices, axis=1).median(axis=1)
     estimates, pairs = [], []

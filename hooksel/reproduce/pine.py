@@ -46,6 +46,7 @@ def patterns(results: pd.DataFrame) -> pd.DataFrame:
             "share of the grid with SPR of 0.35 or more": [
                 (p["spr"] >= 0.35).mean() for p in by_survival
             ],
+            "mean SPR": [part["spr"].mean() for part in by_survival],
             "greatest yield, over MSY with no limit": [peak["relative_yield"] for peak in peaks],
             "F / FMSY at the greatest yield": [peak["f"] for peak in peaks],
             "limit (cm) at the greatest yield": [peak["min_size"] for peak in peaks],
@@ -54,10 +55,7 @@ def patterns(results: pd.DataFrame) -> pd.DataFrame:
                 part["trophy_share_stock"].mean() for part in by_survival
             ],
         }
-        rows += [
-            (species, name, *v, v[0] >= v[1] >= v[2] and v[0] > v[2])
-            for name, v in measures.items()
-        ]
+        rows += [(species, name, *v, v[0] >= v[1] >= v[2]) for name, v in measures.items()]
     return pd.DataFrame(
         rows, columns=["species", "measure", *(f"survival {s:g}" for s in SURVIVALS), "comes_out"]
     )
@@ -85,8 +83,8 @@ def add(document: Document) -> None:
     )
     document.findings.append(
         f"{HEADING}: its results are figures only, so we test its stated patterns."
-        f" {table['comes_out'].sum()} of {len(table)} measures fall with release survival, as it"
-        " says." + f" These do not: {missed}." * bool(missed)
+        f" {table['comes_out'].sum()} of {len(table)} measures fall or hold as release survival"
+        " falls, as it says." + f" These do not: {missed}." * bool(missed)
     )
     figures = {
         "spr": "SPR",

@@ -143,7 +143,7 @@ def _isopleths() -> Figure:
         4, 2, note="Red snapper yield per recruit (g), with M = 0.25.", share=True
     )
     for ax, survival in zip(axes, (1.0, 0.9, 0.6, 0.3)):
-        rules = {"min_size": np.linspace(9, 28, 39) * INCH, "release_survival": survival}
+        rules: dict = {"min_size": np.linspace(9, 28, 39) * INCH, "release_survival": survival}
         table = quiet_table(
             *_fishery("red-snapper", 0.25), np.linspace(0.02, 1.2, 40), None, **rules
         )
@@ -182,9 +182,9 @@ def add(document: Document) -> None:
             for p, o, d in cells[["printed", "ours", "difference"]].values
         ]
     )
-    paired["at"] = [f"M {m:g}, F {f:g}" for m, f in cells[["m", "f"]].values]
+    paired["at"] = [f"F = {f:g}" for f in cells["f"]]
     wide = paired.pivot(
-        index=["table", "min_size", "release_survival"], columns="at", values="cell"
+        index=["table", "m", "min_size", "release_survival"], columns="at", values="cell"
     )
     document.add(
         HEADING,

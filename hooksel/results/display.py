@@ -2,11 +2,12 @@
 
 import html
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-Block = str | pd.DataFrame
+Block: TypeAlias = str | pd.DataFrame
 FIXED_DECIMALS = {
     "nll": 2,
     "aicc": 2,
@@ -45,11 +46,12 @@ def as_text(blocks: Sequence[Block]) -> str:
 
 
 def table_html(frame: pd.DataFrame) -> str:
-    def row(tag: str, values: Sequence[object]) -> str:
-        cells = (
-            f"<{tag}{' class=number' * (kind.kind in 'iuf')}>{html.escape(str(value))}</{tag}>"
-            for value, kind in zip(values, frame.dtypes)
-        )
+    def cell(tag: str, text: str, kind: str) -> str:
+        style = "number" if kind in "iuf" else "long" if len(text) > 26 else "text"
+        return f"<{tag} class={style}>{html.escape(text)}</{tag}>"
+
+    def row(tag: str, texts: Sequence[str]) -> str:
+        cells = (cell(tag, text, dtype.kind) for text, dtype in zip(texts, frame.dtypes))
         return f"<tr>{''.join(cells)}</tr>\n"
 
     head = row("th", [str(name).replace("_", " ") for name in frame])

@@ -80,7 +80,8 @@ class Study:
         caught = ", ".join(
             f"{hook}: {n:,.0f}" for hook, n in zip(self.hooks, self.catch.sum(axis=(0, 2)))
         )
-        where = "one pool" if len(self.sites) == 1 else f"{len(self.sites):,} sites"
+        units = "pools" if self.settings.get("pool") == "combination" else "sites"
+        where = "one pool" if len(self.sites) == 1 else f"{len(self.sites):,} {units}"
         head = (
             f"{'Simulated study' if self.simulated else 'Study'}"
             f"{f' of {self.species}' if self.species else ''}: {self.n_catch:,} fish caught "

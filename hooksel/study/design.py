@@ -177,7 +177,7 @@ def _leave_out_unfished(records: Records, design: Design) -> None:
     )
     site, _ = positions(records, design)
     leave_out(
-        ~design.effort.any(axis=1)[site],
+        design.effort.sum(axis=1)[site] == 0,
         "a site with no catch or effort",
         "If it was fished and nothing was caught, list it in an effort table.",
     )

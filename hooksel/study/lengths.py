@@ -27,7 +27,8 @@ def read_lengths(table: Table, side: str, settings: Settings) -> Lengths:
     column = _length_column(table, side, settings[f"{side}_length"])
     header = headers.length_header(column.header)
     factor, stated = _unit_factors(table, column, side, settings)
-    values, warnings = table.numbers(column), []
+    values = table.numbers(column)
+    warnings: list[str] = []
     ranged = column.where(cells.length_range) & table.alive
     labels = settings[f"{side}_labels"] or header.labels
     if ranged.sum() > np.isfinite(values[table.alive]).sum():

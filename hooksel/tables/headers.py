@@ -1,6 +1,7 @@
 """What a column's header means."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from hooksel.tables.cells import is_number, label_key, length_range, tidy
@@ -36,6 +37,7 @@ SYNONYMS = {
         "laser_pixels": "laserpixels laserpx",
     }.items()
 }
+_EVERY_SYNONYM = {name for names in SYNONYMS.values() for name in names}
 LENGTH_TYPES = {
     **dict.fromkeys(["tl", "total", "tot"], "total"),
     **dict.fromkeys(["fl", "fork"], "fork"),
@@ -78,10 +80,14 @@ def header_key(header: str) -> str:
     return "".join(words(header))
 
 
-def has_role(header: str, role: str) -> bool:
+@lru_cache(maxsize=4096)
+def _role_key(header: str) -> str:
     # Brackets hold a unit, and R and pandas number a repeated name.
-    plain = re.sub(r"\(.*\)|\[.*\]|\.\.[A-Za-z.]+$|\.+[0-9]+$", "", header)
-    return header_key(plain) in SYNONYMS[role]
+    return header_key(re.sub(r"\(.*\)|\[.*\]|\.\.[A-Za-z.]+$|\.+[0-9]+$", "", header))
+
+
+def has_role(header: str, role: str) -> bool:
+    return _role_key(header) in SYNONYMS[role]
 
 
 def length_header(header: str) -> LengthHeader:
@@ -109,7 +115,7 @@ def is_hook_like(header: str) -> bool:
 
 
 def bin_header(header: str) -> tuple[str, str | None, bool] | None:
-    """For a header such as 200-220, X200, 20cm or f20: its label, unit, and whether SS3 wrote it."""
+    """For a header like 200-220, X200, 20cm or f20: its label, unit, and whether it is SS3's."""
     found = re.fullmatch(
         r"(x|l|f|m|len|length|bin|tl|fl)?[ _]?(.+?)[ _]?(mm|cm|in)?", tidy(header).lower()
     )
@@ -118,5 +124,6 @@ def bin_header(header: str) -> tuple[str, str | None, bool] | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def is_known(header: str) -> bool:
-    return bool(length_header(header).strength) or any(has_role(header, r) for r in SYNONYMS)
+    return _role_key(header) in _EVERY_SYNONYM or bool(length_header(header).strength)

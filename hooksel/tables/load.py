@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from hooksel.tables import cells, headers
 from hooksel.tables.table import Column, Table
 from hooksel.tables.text import decode, read_bytes
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Row = list[str]
 HEADER_SEARCH_ROWS = 60
 CHUNK_ROWS = 20_000
@@ -95,8 +96,10 @@ def _header_row(rows: Sequence[Row], named: set[str]) -> tuple[tuple[int, ...], 
     scores = []
     for n, following in zip(filled, [*filled[1:], filled[-1]] if filled else []):
         texts = {cells.tidy(cell) for cell in rows[n][:500]} - {""}
-        known = sum(headers.is_known(t) or headers.header_key(t) in named for t in texts)
-        known += sum(headers.bin_header(t) is not None for t in texts) > 2 and n == filled[0]
+        known = sum(
+            headers.is_known(t) or (bool(named) and headers.header_key(t) in named) for t in texts
+        )
+        known += n == filled[0] and sum(headers.bin_header(t) is not None for t in texts) > 2
         above_numbers = any(cells.is_number(cells.tidy(cell)) for cell in rows[following])
         even = len(rows[n]) == len(rows[following])
         scores.append(((known, above_numbers, even, min(len(texts), 2)), -n))
