@@ -127,7 +127,7 @@ def large():
         for share in (0.1, 1):
             paths = [Path(folder, f"{name}.csv") for name in ("catch", "survey", "effort")]
             tables = hooksel.simulate(
-                many_hooks(5), sites=int(2000 * share), fish=int(4.3e6 * share)
+                many_hooks(5), sites=int(2000 * share), fish=int(4.45e6 * share)
             )
             # Uneven efforts, so that no two sites can be summed.
             tables.effort["effort"] *= np.random.default_rng(1).uniform(

@@ -144,11 +144,15 @@ class Cohort:
             -mesh.running_total(kept + dead).reshape(cases, 1, -1).astype(precision)
         )
         size = max(1, CELLS_PER_PASS // hazard.size)
+        # An array, which NumPy compares several times faster than a number.
+        floor: np.ndarray = np.full(
+            (min(size, len(f)), hazard.shape[2]), LOWEST_LOG[precision], precision
+        )
         sums = []
         rates: np.ndarray
         for rates in (f[at : at + size, None].astype(precision) for at in range(0, len(f), size)):
             survivors = hazard * rates
-            np.exp(np.maximum(survivors, LOWEST_LOG[precision], out=survivors), out=survivors)
+            np.exp(np.maximum(survivors, floor[: len(rates)], out=survivors), out=survivors)
             total = survivors @ integrands
             if mesh.annual:
                 fished = survivors * self._baranov(kept + dead, rates)

@@ -4,7 +4,7 @@ The scan is even in log(F + OFFSET). Slopes come from a quintic spline, and each
 local cubic, so thousands of cases and draws need no search of their own.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -56,7 +56,7 @@ class Scan:
         at = np.where(np.isfinite(position), position, 0)
         first = np.clip(at.astype(int) - 1, 0, len(self.f) - 4)
         y = np.take_along_axis(values, first[..., None] + np.arange(4), -1)
-        return np.where(np.isfinite(position), _cubic(y, at - first), np.nan)
+        return np.where(np.isfinite(position), _cubic(y)(at - first), np.nan)
 
     def _root(
         self, values: np.ndarray, before: np.ndarray, found: np.ndarray | np.bool
@@ -65,8 +65,11 @@ class Scan:
         first = np.clip(before - 1, 0, len(self.f) - 4)
         y = np.take_along_axis(values, first[..., None] + np.arange(4), -1)
         low = (before - first).astype(float)
-        for half in 0.5 ** np.arange(1, 31):
-            low += half * (_cubic(y, low + half) > 0)
+        cubic = _cubic(y)
+        for half in 0.5 ** np.arange(1, 11):
+            low += half * (cubic(low + half) > 0)
+        above, below = cubic(low), cubic(low + half)
+        low += half * np.clip(above / np.where(above > below, above - below, 1), 0, 1)
         return np.where(found, first + low, np.inf)
 
     def first_fall(self, values: np.ndarray) -> np.ndarray:
@@ -110,8 +113,7 @@ class Scan:
         return found
 
 
-def _cubic(y: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """Through y at 0, 1, 2 and 3."""
-    y = np.moveaxis(y, -1, 0)
-    second, third = y[2] - 2 * y[1] + y[0], y[3] - 3 * y[2] + 3 * y[1] - y[0]
-    return y[0] + x * (y[1] - y[0] + (x - 1) * (second / 2 + (x - 2) * third / 6))
+def _cubic(y: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+    """Through the four values on y's last axis, at 0, 1, 2 and 3."""
+    a, b, c, d = (np.diff(y, n)[..., 0] / scale for n, scale in enumerate((1, 1, 2, 6)))
+    return lambda x: a + x * (b + (x - 1) * (c + (x - 2) * d))

@@ -16,7 +16,7 @@ from ypr_link.recruitment import Equilibrium
 from ypr_link.reference import HIGHEST, Scan
 from ypr_link.spread import Spread, drawn_rules, drawn_stock
 
-FINE_SCAN, COARSE_SCAN = 300, 36  # points, for the estimates and for the draws
+FINE_SCAN, COARSE_SCAN = 300, 28  # points, for the estimates and for the draws
 HEADLINES = ("ypr", "spr", "upr", "net_upr", "equilibrium_yield")
 
 
