@@ -18,8 +18,7 @@ def _test(
     from scipy.spatial.distance import pdist, squareform
     from scipy.stats import rankdata
 
-    # Rounded, so that dissimilarities that are equal on paper tie here too.
-    ranks = rankdata(pdist(profiles, "braycurtis").round(12))
+    ranks = rankdata(pdist(profiles, "braycurtis"))
     square, member = squareform(ranks), np.eye(groups.max() + 1)[groups]
     sizes = member.sum(axis=0)
     pairs = (sizes * (sizes - 1) / 2).sum()

@@ -14,6 +14,7 @@ from hooksel.tables.toml import check_keys
 from ypr_link.hooks import LengthFunction
 from ypr_link.rules import RULE_NAMES, as_list
 from ypr_link.spread import UNCERTAIN
+from ypr_link.units import length_factor
 from ypr_link.utility import paired, rising
 
 SECTIONS = ("stock", "fishery", "utility", "recruitment", "comparison", "uncertainty")
@@ -135,7 +136,9 @@ def typed_hooks(fishery: Mapping[str, Any], stock: ypr_link.Stock) -> dict[str, 
         if label in hooks:
             raise InputError(f'two curves are called {label}. Give each its own hook = "...".')
         if "name" in values:
-            hooks[label] = make_curve(**values)
+            hooks[label] = curve = make_curve(**values)
+            rise = curve.landmarks()["rising_l50"] * length_factor(curve.unit, stock.length_unit)
+            stock.check_length("the curve's rising L50", rise if rise > 0 else 0)
         else:
             power = values.pop("q", 1.0)
             hooks[label] = ypr_link.Hook(

@@ -32,7 +32,7 @@ def screen_outliers(records: Records, settings: Settings, by_species: bool) -> N
     frame = records.frame
     length = frame["length"].to_numpy()
     long, short = np.zeros((2, len(frame)), bool)
-    keys = ["survey", frame["species"].cat.codes] if by_species else ["survey"]
+    keys = ["survey", frame["species"].cat.codes * by_species]
     for rows in frame[frame["length"].notna()].groupby(keys).groups.values():
         values = length[rows]
         distinct, median = np.unique(values), np.median(values)

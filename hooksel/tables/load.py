@@ -95,13 +95,14 @@ def _header_row(rows: Sequence[Row], named: set[str]) -> tuple[tuple[int, ...], 
     filled = [n for n, row in enumerate(rows) if any(cell.strip() for cell in row)]
     scores = []
     for n, following in zip(filled, [*filled[1:], filled[-1]] if filled else []):
-        texts = {cells.tidy(cell) for cell in rows[n][:500]} - {""}
+        texts = [text for cell in rows[n][:500] if (text := cells.tidy(cell))]
         known = sum(
             headers.is_known(t) or (bool(named) and headers.header_key(t) in named) for t in texts
         )
         known += n == filled[0] and sum(headers.bin_header(t) is not None for t in texts) > 2
         above_numbers = any(cells.is_number(cells.tidy(cell)) for cell in rows[following])
-        even = len(rows[n]) == len(rows[following])
+        extra = len(rows[following]) - len(rows[n])
+        even = extra == 0 or (extra == 1 and rows[following][0] == "1")  # R's row names
         scores.append(((known, above_numbers, even, min(len(texts), 2)), -n))
     score, minus_row = max(scores, default=((0, False, False, 0), 0))
     return score, -minus_row

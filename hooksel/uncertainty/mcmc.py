@@ -20,6 +20,7 @@ WARM_UP_ROUNDS = (60, 80, 120)  # the proposal is fitted again after each
 FIRST_CHECK = 500  # kept steps
 DEFAULT_MAX_STEPS = 5000
 THIN = 4
+OMEGA_MEDIAN, OMEGA_LOG_SD = 0.15, 0.7  # its prior; a few catch totals cannot rule out a huge CV
 PROPOSAL_DF = 3
 DE_SHARE = 0.1  # of differential-evolution moves, relative to the fresh proposals
 Priors = Mapping[str, Any]  # a label or a parameter's name, to anything with a logpdf
@@ -54,14 +55,20 @@ class LogPosterior:
             if label in priors or name in priors
         }
         self.logged = [slot.kind.logged for slot in slots] + [True] * own
-        self.precision = np.array([slot.kind.prior_sd**-2 for slot in slots] + [0.0] * own)
+        self.precision = np.array(
+            [slot.kind.prior_sd**-2 for slot in slots] + [OMEGA_LOG_SD**-2] * own
+        )
+        self.centre = np.array([0.0] * len(slots) + [np.log(OMEGA_MEDIAN)] * own)
         self.precision[list(self.given)] = 0
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         inside = ((x >= self.lower) & (x <= self.upper)).all(axis=1)
         result = np.full(len(x), -np.inf)
         if len(x := x[inside]):
-            density = -self.found.objective.value(x) / self.inflation - x**2 @ self.precision / 2
+            density = (
+                -self.found.objective.value(x) / self.inflation
+                - (x - self.centre) ** 2 @ self.precision / 2
+            )
             values = wald.reported(self.found, x)[:, self.places] if self.given else x
             for number, prior in self.given.items():
                 # The map to natural values is triangular, so only a log link adds a Jacobian.

@@ -1,0 +1,236 @@
+"""The commands, as a user meets them; and how results are written."""
+
+import json
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from conftest import REFERENCE, ROOT
+
+import hooksel
+import ypr_link
+from hooksel import output
+
+DATA = ROOT / "data"
+TABLES = [
+    part for name in ("catch", "survey", "effort") for part in (f"--{name}", DATA / f"{name}.csv")
+]
+TABLES += ["--species", "red snapper"]
+
+
+def contents(folder):
+    return {
+        str(p.relative_to(folder)): p.read_bytes() for p in Path(folder).rglob("*") if p.is_file()
+    }
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, hooksel.cli; sys.exit(bool({'numpy', 'pandas', 'rich'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("package", [hooksel, ypr_link])
+def test_every_public_name_is_documented(package):
+    manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
+    for name in package.__all__:
+        assert getattr(package, name).__doc__ and f"`{name}" in manual, name
+
+
+def test_bundled_data_are_what_the_simulator_gives():
+    for name, table in runpy.run_path(str(DATA / "regenerate.py"))["tables"]().items():
+        stored = pd.read_csv(DATA / f"{name}.csv")
+        assert list(stored) == list(table) and stored["simulated"].all()
+        assert len(stored) == pytest.approx(len(table), rel=0.1)  # NumPy's streams may change
+
+
+def test_demo_repeats_from_its_template_and_keeps_edits(cli):
+    assert cli("demo", "--out", "demo").status == 0
+    assert cli("run", "demo/study.toml").status == 0
+    demo, again = contents("demo"), contents("demo/results")
+    needed = (
+        "curves.json parameters.csv models.csv selectivity.csv projection.csv reference_points.csv"
+        " report.html"
+    )
+    assert {*needed.split(), "export/ss3-9-0.txt", "figures/selectivity.pdf"} <= again.keys()
+    assert all(demo[name] == content for name, content in again.items() if name[0] != ".")
+    page = demo["report.html"].decode()
+    assert (
+        "Simulated data" in page
+        and not re.search(r'(src|href)="(?!data:|#)', page)
+        and str(ROOT) not in page
+    )
+    assert {"ypr_lower", "spr_upper", "simulated"} <= set(pd.read_csv("demo/projection.csv"))
+    Path("demo/catch.csv").write_text("my own data")
+    assert cli("demo", "--out", "demo").status == 2
+    assert Path("demo/catch.csv").read_text() == "my own data"
+
+
+def test_version_1_study_and_scenario_files_run_with_every_stage(cli, tmp_path):
+    for path in DATA.glob("*.csv"):
+        shutil.copy(path, tmp_path)
+    shutil.copy(REFERENCE / "scenario-v1.toml", "scenario.toml")
+    Path("counts.csv").write_text("site,method,count\nS01,Point count,18\nS02,transect,50\n")
+    text = (REFERENCE / "study-v1.toml").read_text()
+    text = re.sub(
+        r"# (\[density|counts|diameter|\[export.at_age|ages|linf|k =|bootstrap|curve =|pattern)",
+        r"\1",
+        text,
+    )
+    Path("study.toml").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
+    assert cli("run", "study.toml").status == 0
+    assert pd.read_csv("results/density.csv")["fish_per_m2"].tolist() == pytest.approx(
+        [18 / 176.71, 0.2], rel=1e-4
+    )
+    assert hooksel.load_curves("results/curves.json").uncertainty == "bootstrap of sites"
+    assert "DoubleLogistic" in Path("results/export/fims-9-0.csv").read_text()
+
+
+def test_opakapaka_from_files_to_yield(cli, field_data):
+    files = ["--catch", field_data / "bfish-catch.csv", "--survey", field_data / "bfish-camera.csv"]
+    done = cli(
+        "fit",
+        *files,
+        "--survey-length",
+        "MEAN_MM",
+        "--species",
+        "PRFI",
+        "--bins",
+        "0:1200:20",
+        "--json",
+        "--out",
+        ".",
+    )
+    result = json.loads(done.out)
+    assert (result["curve"], result["n_catch"], result["n_survey"]) == (
+        "exponential-logistic",
+        877,
+        1437,
+    )
+    assert "8,156 rows read = 877 used + 7,279 left out" in done.err
+    shutil.copy(DATA / "scenario.toml", ".")
+    assert cli("project", "scenario.toml", "--out", "p").status == 0
+    table = pd.read_csv("p/projection.csv")
+    assert (table["ypr_lower"] < table["ypr"]).all() and (table["ypr"] < table["ypr_upper"]).all()
+
+
+def test_json_is_all_that_is_printed(cli, tmp_path):
+    done = cli(
+        "fit",
+        *TABLES,
+        "--json",
+        "--curve",
+        "9/0=double-logistic,12/0=logistic,15/0=logistic",
+        "--shared",
+        "l50",
+        "--fixed",
+        "alpha:15/0=0.05",
+    )
+    result = json.loads(done.out)
+    assert [row["status"] for row in result["parameters"][-3:]] == ["free", "held", "shared"]
+    assert result["simulated"] and all(warning in done.err for warning in result["warnings"])
+    assert not contents(tmp_path)
+
+
+def test_labels_stay_text_everywhere(cli, simulation):
+    labels = {"9/0": "=1+1", "12/0": "<b>$a_{$[red]", "15/0": "_é/..\x1b[2J"}
+    simulation.catch.replace({"hook": labels}).to_csv("catch.csv", index=False)
+    simulation.survey.to_csv("survey.csv", index=False)
+    done = cli(
+        "fit",
+        "--catch",
+        "catch.csv",
+        "--survey",
+        "survey.csv",
+        "--curve",
+        "logistic",
+        "--mcmc",
+        "--max-steps",
+        40,
+        "--out",
+        "o",
+    )
+    assert done.status == 0 and "<b>$a_{$[red]" in done.out and "\x1b" not in done.out + done.err
+    assert "<b>" not in Path("o/report.html").read_text() and Path("o/chains.nc").exists()
+    assert "'=1+1" in set(pd.read_csv("o/parameters.csv")["hook"])
+    curves = hooksel.load_curves("o/curves.json")
+    assert set(curves) == set(labels.values())
+    from hooksel.plots.curves import plot_curves
+
+    assert len(plot_curves(curves).legends[0].get_texts()) == 3
+    assert list(output.file_names(["9/0", "9-0", "../.."]).values()) == ["9-0", "9-0-2", "hook"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["fit"], "--catch"),
+        (["fit", "--catch", "nowhere.csv"], "no such file"),
+        (["fit", *TABLES[:6]], "several species"),
+        (["fit", *TABLES, "--curve", "logistc"], "Did you mean 'logistic'"),
+        (["fit", *TABLES, "--shared", "alpha"], "--curve"),
+        (["fit", *TABLES, "--curve", "logistic", "--bootstrap", "-5"], "bootstrap = -5"),
+        (["fit", *TABLES, "--out", DATA / "catch.csv"], "not a folder"),
+        (["project", DATA / "catch.csv"], "line 1"),
+        (["run", DATA / "scenario.toml"], "unknown key, 'stock'"),
+        (["export", REFERENCE / "curves-v1.json", "--to", "ss3"], "--population-bins"),
+        (
+            ["export", REFERENCE / "curves-v1.json", "--to", "ss3", "--population-bins", "10:98:2"],
+            "--hook",
+        ),
+        (
+            ["export", REFERENCE / "curves-v1.json", "--to", "csv", "--hook", "9/1"],
+            "Did you mean '9/0'",
+        ),
+        (
+            ["export", REFERENCE / "curves-v1.json", "--to", "csv", "--pattern", "24"],
+            "no use for --pattern",
+        ),
+        (["simulate", "--detection", "3"], "at most 1"),
+    ],
+)
+def test_bad_input_gets_one_message_and_no_output(cli, tmp_path, arguments, message):
+    done = cli(*arguments)
+    assert done.status == 2 and not done.out and not contents(tmp_path)
+    assert done.err.count("Error: ") == 1 and message in done.err.partition("Error: ")[2]
+
+
+def test_an_input_is_never_overwritten(cli):
+    shutil.copy(DATA / "catch.csv", "residuals.csv")
+    done = cli("fit", "--catch", "residuals.csv", *TABLES[2:], "--curve", "logistic", "--out", ".")
+    assert done.status == 2 and "is an input" in done.err
+    assert contents(".") == {"residuals.csv": (DATA / "catch.csv").read_bytes()}
+    Path("catch.csv").write_text("length\n300\n")
+    assert cli("simulate", "--out", ".").status == 2
+
+
+@pytest.mark.parametrize("failure", [KeyboardInterrupt, PermissionError])
+@pytest.mark.parametrize("at", range(6))
+def test_an_interrupted_write_leaves_the_earlier_results(tmp_path, monkeypatch, failure, at):
+    output.write_files(tmp_path, {"a": "old", "sub/b": "old"}, command="fit")
+    before, calls, replace = contents(tmp_path), iter(range(99)), os.replace
+
+    def failing(source, target):
+        if next(calls) == at:
+            raise failure
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", failing)
+    with pytest.raises((KeyboardInterrupt, hooksel.InputError)):
+        output.write_files(tmp_path, {"a": "new", "c": "new"}, command="fit")
+    assert contents(tmp_path) == before
+
+
+def test_outdated_results_go_unless_they_were_edited(tmp_path):
+    output.write_files(tmp_path, {"kept": "1", "outdated": "1", "edited": "1"}, command="fit")
+    (tmp_path / "edited").write_text("mine")
+    output.write_files(tmp_path, {"kept": "2"}, command="fit")
+    assert {n: c for n, c in contents(tmp_path).items() if n[0] != "."} == {
+        "kept": b"2",
+        "edited": b"mine",
+    }
