@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
+from signal import SIG_IGN, SIGINT, signal
 from typing import Any
 
 from hooksel.analysis import FIT_KEYS, UNCERTAINTY_KEYS, analyse
@@ -90,7 +91,7 @@ def run_study(plan: StudyFile, seed: int, say: Callable[[str], None]) -> Documen
         study = read_study(**data)
     say(study.summary())
     # Gear comparisons need no fit, so a second process makes them meanwhile.
-    with ProcessPoolExecutor(1, get_context("spawn")) as helper:
+    with ProcessPoolExecutor(1, get_context("spawn"), signal, (SIGINT, SIG_IGN)) as helper:
         compared = (
             helper.submit(_compared, data, sections["compare"]) if "compare" in sections else None
         )

@@ -86,3 +86,14 @@ def test_age_length_key():
     with pytest.warns(hooksel.HookselWarning, match="lacks the lengths of 2 of 2"):
         assert key.assign([335, 900]).tolist() == [5, 5]
     assert key.probabilities([325]).iloc[0].tolist() == [0.25, 0.75, 0]  # a tie goes to the shorter
+
+
+def test_small_fish_of_other_species_are_no_sign_of_another_unit(simulation):
+    tiny = pd.concat([simulation.survey.assign(species="damselfish", TL_mm=40)] * 3)
+    survey = pd.concat([simulation.survey, tiny]).rename(columns={"TL_mm": "length"})
+    assert not hooksel.compare(simulation.catch, survey, simulation.effort, permutations=9).warnings
+
+
+def test_a_key_in_another_kind_of_length_is_refused(simulation):
+    with pytest.raises(hooksel.InputError, match="fork lengths"):
+        hooksel.compare(simulation.catch, ages=pd.DataFrame({"FL": [300], "age": [2]}))

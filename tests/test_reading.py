@@ -485,3 +485,8 @@ def test_damaged_bytes_never_give_a_traceback(read, noise, at):
     except InputError:
         return
     assert study.n_catch == study.ledgers[0].rows_used
+
+
+def test_stray_columns_do_not_make_a_table_wide_or_long(read):
+    study = read("length,X.1,X.2,X1,X2,method\n310,NA,NA,5,9,visual\n420,NA,NA,7,3,board\n")
+    assert (study.hooks, study.n_catch, study.survey) == (("all",), 2, None)

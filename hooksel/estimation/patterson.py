@@ -7,7 +7,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hooksel.errors import InputError, check_choice, check_number
+from hooksel import limits
+from hooksel.errors import InputError, check_choice, check_number, check_size
 from hooksel.estimation.likelihood import (
     Comparison,
     Derivatives,
@@ -34,6 +35,13 @@ class Patterson(Likelihood):
                 "The patterson likelihood needs a survey. Give one, or use likelihood conditional."
             )
         super().__init__(study, study.combination)
+        size = self.pools * len(study.hooks) ** 2 * len(self.lengths)
+        check_size(
+            "combinations x hooks x hooks x bins",
+            size,
+            limits.PATTERSON_CELLS,
+            "Use likelihood conditional.",
+        )
         self.n = study.n_catch
         self.fished = self.pooled(study.effort)[0] > 0
         blind = (self.survey[0].sum(axis=1) == 0) & self.fished.any(axis=1)
@@ -70,8 +78,10 @@ class Patterson(Likelihood):
         if self.fished.sum() <= len(self.study.hooks):
             self.held_omega = float(floor)
             return (
-                f"omega is held at {floor:.3g}, the Poisson CV of the largest catch: there are "
-                "no more catch totals than hooks, so it cannot be estimated.",
+                (
+                    f"omega is held at {floor:.3g}, the Poisson CV of the largest catch: there are "
+                    "no more catch totals than hooks, so it cannot be estimated."
+                ),
             )
         self.own_lower, self.own_upper = np.log([floor]), np.log([5.0])
         self.own_start = np.log([max(0.3, floor)])
@@ -82,8 +92,10 @@ class Patterson(Likelihood):
         if not unseen.any():
             return ()
         return (
-            f"{np.count_nonzero(unseen)} bins in which the survey saw nothing held "
-            f"{unseen.sum():.0f} caught fish. Each was merged with the nearest bin that it saw.",
+            (
+                f"{np.count_nonzero(unseen)} bins in which the survey saw nothing held "
+                f"{unseen.sum():.0f} caught fish. Each was merged with the nearest bin that it saw."
+            ),
         )
 
     def load(self, catch: np.ndarray, survey: np.ndarray, weights: np.ndarray | None) -> None:

@@ -114,7 +114,8 @@ def compare(
     if ages is not None:
         if not isinstance(ages, AgeLengthKey):
             width = age_bin_width or 10 * length_factor("mm", unit)
-            ages, ledger = read_age_key(ages, width, species, settings)
+            kinds = set(field.records.length_type.values())
+            ages, ledger = read_age_key(ages, width, species, kinds, settings)
             ledgers.append(ledger)
             cautions += ledger.warnings
         focal = _aged(focal, ages, seed, cautions)

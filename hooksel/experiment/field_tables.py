@@ -30,13 +30,26 @@ def _needed(table: Table, role: str) -> Column:
 
 
 def read_age_key(
-    source: Source, bin_width: float, species: str | None, settings: Settings
+    source: Source,
+    bin_width: float,
+    species: str | None,
+    kinds: set[str | None],
+    settings: Settings,
 ) -> tuple[AgeLengthKey, Ledger]:
-    """From a table of aged fish, with columns length and age, and perhaps count and species."""
+    """From a table of aged fish, with columns length and age, and perhaps count and species.
+
+    `kinds` are the kinds of length of the fish to be aged.
+    """
     table, plain = _open(source, "ages", settings)
     if species and (columns := species_columns(table, None, "")):
         keep_species([(table, columns)], species)
-    lengths, column = read_lengths(table, "catch", plain).length, _needed(table, "age")
+    read, column = read_lengths(table, "catch", plain), _needed(table, "age")
+    if read.length_type and (others := kinds - {None, read.length_type}):
+        raise InputError(
+            f"{table.name} holds {read.length_type} lengths, and the fish to age have "
+            f"{others.pop()} lengths. Convert the aged fish to the same kind."
+        )
+    lengths = read.length
     ages, counts = table.numbers(column), read_counts(table, "catch", plain, lengths)
     table.leave_out(np.isnan(lengths) | column.missing, "no length or no age")
     table.leave_out(

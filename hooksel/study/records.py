@@ -118,7 +118,7 @@ def _identify(table: Table, side: str, settings: Settings, records: Records) -> 
     if side == "catch" and survey.any() and len(records.tables) > 1:
         raise InputError(
             f"{table.name} holds survey rows as well as the catch, and a survey table is given "
-            "too. Give the one table alone, with --data."
+            "too. Give the one table alone, with --data; or use --gear-column none."
         )
     if site is not None:
         for name, held in (("catch", ~survey), ("survey", survey)):
@@ -139,7 +139,12 @@ def _gears(table: Table, settings: Settings) -> tuple[pd.Categorical, np.ndarray
         return column.where(lambda t: cells.label_key(t) == cells.label_key(label)) & table.alive
 
     named = settings["gear_column"]
-    gears = [table.named(named, "--gear-column")] if named else table.having("gear")
+    if named:
+        gears = [] if named.lower() == "none" else [table.named(named, "--gear-column")]
+    else:
+        # In a catch table, a column such as 'method' may say 'visual' of how a length was taken.
+        any_name = table.role == "data" or label
+        gears = [c for c in table.having("gear") if any_name or "gear" in c.header.lower()]
     gear = next((c for c in [*gears, hook] if c and survey_rows(c).any()), None)
     survey = survey_rows(gear) if gear else np.zeros(len(table.alive), bool)
     if gear:

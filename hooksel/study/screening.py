@@ -58,6 +58,15 @@ def screen_outliers(records: Records, settings: Settings, by_species: bool) -> N
 
 def check_units(records: Records, unit: str) -> None:
     measured = records.frame["length"].notna().to_numpy()
+    # Of several species, only one that both gears took says anything about the units.
+    species = records.frame["species"].cat.codes.to_numpy()
+    in_both = (
+        measured
+        & records.side("catch")
+        & np.isin(species, species[measured & records.side("survey")])
+    )
+    if in_both.any():
+        measured = measured & (species == np.bincount(species[in_both] + 1).argmax() - 1)
     medians = {
         side: _median(records, records.side(side) & measured) for side in records.unit_stated
     }

@@ -111,7 +111,9 @@ def is_survey_gear(label: str) -> bool:
 
 
 def is_hook_like(header: str) -> bool:
-    return bool(_HOOK_LIKE.fullmatch(label_key(header)))
+    """Such as 9/0, #4, 13.5 or R's X9.0; but not R's X.1 for no name, or a coordinate like X1."""
+    key = label_key(header)
+    return bool(_HOOK_LIKE.fullmatch(key)) and not re.fullmatch(r"x(\.[0-9]+|[0-9])", key)
 
 
 def bin_header(header: str) -> tuple[str, str | None, bool] | None:

@@ -1,0 +1,67 @@
+"""Every example in the README, the manual and the vignettes runs.
+
+Blocks marked `console` install the package, and are run by .ci/run.
+"""
+
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from conftest import REFERENCE, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_and_links(page, cli, tmp_path):
+    shutil.copytree(ROOT / "data", tmp_path, dirs_exist_ok=True)
+    shutil.copy(REFERENCE / "curves-v1.json", "curves.json")
+    text, names = page.read_text("utf-8"), {}
+    for language, code in re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL):
+        assert language in ("python", "sh", "toml", "console")
+        if language == "python":
+            exec(code, names)
+        if language == "toml":
+            Path("example.toml").write_text(code)
+            code = "hooksel project example.toml"
+        for line in code.replace("\\\n", " ").splitlines() if language in ("sh", "toml") else ():
+            program, *arguments = shlex.split(line)
+            done = cli(*arguments)
+            assert (program, done.status) == ("hooksel", 0), done.err
+    for link in re.findall(r"\]\(([^)#]+)", re.sub(r"(?s)```.*?```", "", text)):
+        assert (page.parent / link).exists(), link
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "vignettes").glob("*.py")), ids=lambda path: path.stem
+)
+def test_vignette_runs_and_its_claims_hold(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert "assert " in path.read_text()
+    runpy.run_path(str(path))
+
+
+def test_troubleshooting_quotes_real_warnings():
+    source = "".join(
+        p.read_text("utf-8")
+        for name in ("hooksel", "ypr_link")
+        for p in (ROOT / name).rglob("*.py")
+    )
+    joined = re.sub(r'"\s+f?"', "", source)
+    rows = re.findall(
+        r"^\| (.+?) \|", (ROOT / "docs" / "troubleshooting.md").read_text(), re.MULTILINE
+    )
+    assert [row for row in rows if row != "Warning" and row not in joined] == []
+
+
+def test_the_coverage_benchmark_still_runs():
+    script = [sys.executable, ROOT / "benchmarks" / "intervals.py", "default", "sites"]
+    run = subprocess.run(
+        [*script, "--studies", "2", "--workers", "1"], capture_output=True, text=True
+    )
+    assert "site bootstrap" in run.stdout, run.stderr
