@@ -10,22 +10,12 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from intervals import STOCK
 from scipy.integrate import solve_ivp
 from timing import once, peak_megabytes, seconds
 
 import hooksel
 import ypr_link
-
-STOCK = ypr_link.Stock(
-    linf=941,
-    k=0.17,
-    t0=-0.1,
-    m=0.25,
-    weight_a=1.82e-5,
-    weight_b=2.966,
-    max_age=17,
-    maturity_length=300,
-)
 
 
 def many_hooks(count):

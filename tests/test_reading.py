@@ -102,6 +102,7 @@ SAVED = {
     "missing": (
         CLEAN + "".join(f"7,9/0,{mark}\n" for mark in ("NA", "N/A", "", "-", "#N/A", "null"))
     ),
+    "full-width digits": CLEAN.replace("405", "４０５"),
     "trailing commas": CLEAN.replace("\n", ",,\n"),
     "xlsx": workbook(notes=[("About this file",)], fish=[("Hook trial",), (), *ROWS]),
 }
@@ -128,6 +129,7 @@ def test_choice_of_sheet(read):
 
 
 def test_other_code_page(read):
+    assert "--encoding" in read(SAVED["cp1252"]).summary()
     assert (
         read(CLEAN.replace("Récif", "Łeba").encode("cp1250"), encoding="cp1250").sites[-1] == "Łeba"
     )
@@ -165,6 +167,7 @@ def test_length_among_other_columns(read, header, millimetres, kind):
 def test_a_column_or_a_row_of_units(read):
     assert read("length,unit\n31,cm\n12,in\n315,mm\n").catch[0, 0, 1] == 3
     assert read("length\n(cm)\n31\n").catch[0, 0, 1] == 1
+    assert read('hook,length\na,12"\na,12.5 in\n').catch[0, 0, 1] == 2
 
 
 BINNED = np.array([[0, 3, 5, 2], [1, 0, 4, 6]])

@@ -55,6 +55,8 @@ def read_age_key(
     table.leave_out(
         ~(ages >= 0), "an age that is not a number of 0 or more", "Correct them to use them."
     )
+    if not table.alive.any():
+        raise InputError(f"No aged fish are left. Check these columns. {table.ledger().summary()}")
     rows = np.repeat(np.flatnonzero(table.alive), counts[table.alive].astype(int))
     return AgeLengthKey(lengths[rows], ages[rows], bin_width), table.ledger()
 

@@ -1,5 +1,7 @@
 """A table's lengths in the study's unit: single fish, or classes of binned counts."""
 
+import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +28,8 @@ def read_lengths(table: Table, side: str, settings: Settings) -> Lengths:
         return _from_lasers(table, settings)
     column = _length_column(table, side, settings[f"{side}_length"])
     header = headers.length_header(column.header)
-    factor, stated = _unit_factors(table, column, side, settings)
+    column, in_cells = _without_units(table, column)
+    factor, stated = _unit_factors(table, column, side, settings, in_cells)
     values = table.numbers(column)
     warnings: list[str] = []
     ranged = column.where(cells.length_range) & table.alive
@@ -71,11 +74,21 @@ def _length_column(table: Table, side: str, name: str | None) -> Column:
     return column
 
 
+def _without_units(table: Table, column: Column) -> tuple[Column, str | None]:
+    """If every length ends in the same unit, as in '312 mm': the bare numbers, and that unit."""
+    ending = re.compile(r'(?<=[0-9]) ?(mm|cm|m|in|")\.?$', re.IGNORECASE)
+    found = (ending.search(text) for text in column.distinct(table.alive & ~column.missing))
+    units = {match and match[1].lower().replace('"', "in") for match in found}
+    if len(units) != 1 or None in units:
+        return column, None
+    return replace(column, texts=[ending.sub("", text) for text in column.texts]), units.pop()
+
+
 def _unit_factors(
-    table: Table, column: Column, side: str, settings: Settings
+    table: Table, column: Column, side: str, settings: Settings, in_cells: str | None
 ) -> tuple[np.ndarray | float, bool]:
     """What takes each row to the study's unit, and whether the table's unit was stated."""
-    said = {settings[f"{side}_unit"], headers.length_header(column.header).unit}
+    said = {settings[f"{side}_unit"], headers.length_header(column.header).unit, in_cells}
     unit_row = column.where(lambda text: text.lower().strip("()[]. ") in SPELLINGS)
     said |= {SPELLINGS[text.lower().strip("()[]. ")] for text in column.distinct(unit_row)}
     table.leave_out(unit_row, "a row of units")

@@ -50,7 +50,7 @@ def _checked(name: str, kind: str | tuple[str, ...], value: Any) -> Any:
             hook: check_number(f"hook_sizes, {hook}", size, above=0)
             for hook, size in mapping_from(value, name).items()
         }
-    if isinstance(value, bool) or not isinstance(value, str | int | np.integer):
+    if isinstance(value, bool) or not isinstance(value, str | int | np.integer) or value == "":
         raise InputError(f"{name} = {value!r} is not text. Give one name, in quotes.")
     return str(value)
 

@@ -12,6 +12,10 @@ MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "missing", "nd"}
     | {"-", "--", "–", "—", ".", "?"}
 )
+# Invisible characters, the minus sign, and the full-width forms of East Asian keyboards.
+_LOOKALIKES = {0x200B: None, 0xFEFF: None, 0x2212: "-"} | {
+    0xFEE0 + n: chr(n) for n in range(33, 127)
+}
 _PLAIN = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,234: a thousand, or one?
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\2[0-9]{3})*)(?!\2)([.,][0-9]+)?")
@@ -36,7 +40,7 @@ _DATE = re.compile(
 def tidy(text: str) -> str:
     """Without stray, doubled or invisible spaces."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", text)).replace("−", "-")
+        text = unicodedata.normalize("NFC", text).translate(_LOOKALIKES)
     return " ".join(text.split())
 
 

@@ -49,7 +49,13 @@ def load_table(
         elif sheet is not None:
             raise InputError(f"{path} is not a workbook, and has no sheets. Drop --{role}-sheet.")
         else:
-            table = _from_text(decode(content, str(path), encoding), role, path.name, named)
+            text, guessed = decode(content, str(path), encoding)
+            table = _from_text(text, role, path.name, named)
+            if guessed:
+                table.notes.append(
+                    f"{path.name} is not UTF-8, and is read as Windows-1252. If its labels look "
+                    "wrong, give its code page with --encoding."
+                )
         table.path, table.checksum = path.resolve(), hashlib.sha256(content).hexdigest()
     else:
         raise InputError(f"{role} is a {type(source).__name__}. Give a path or a DataFrame.")

@@ -29,8 +29,8 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path} cannot be read ({cause}). Give a file you can open.") from None
 
 
-def decode(content: bytes, name: str, encoding: str | None = None) -> str:
-    """Text with plain line endings."""
+def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
+    """Text with plain line endings, and whether its code page had to be guessed."""
     marked = [codec for mark, codec in BYTE_ORDER_MARKS if content.startswith(mark)]
     start = content[:2000]
     if start.count(0) > len(start) / 4:
@@ -43,9 +43,10 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
         except LookupError:
             raise InputError(f"encoding '{codec}' is not known. Give one such as cp1250.") from None
         if "\0" not in text:
-            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+            text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+            return text, not (marked or encoding or codec == "utf-8")
     raise InputError(f"{name} is not a text file, or is damaged. Save it again as UTF-8 text.")
 
 
 def read_text(path: Path) -> str:
-    return decode(read_bytes(path), str(path))
+    return decode(read_bytes(path), str(path))[0]
