@@ -229,3 +229,10 @@ def test_a_value_of_the_wrong_kind_never_gives_a_traceback(section):
             except hooksel.InputError:
                 refused += 1
     assert refused >= 6 * len(SCENARIO[section])
+
+
+def test_wildly_different_powers_do_not_stop_a_projection_at_equal_peak_f(snapper):
+    hooks = [yl.Hook(np.ones_like, "weak"), yl.Hook(np.ones_like, "strong", power=1e4)]
+    result = yl.project(snapper, hooks, **FISHERY)
+    assert set(result.comparison["basis"]) == {"equal peak F"}
+    assert "not compared at equal effort" in result.warnings[-1]

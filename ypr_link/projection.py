@@ -9,8 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ypr_link import reference
+from ypr_link.engine import HIGHEST_F
 from ypr_link.errors import InputError, check_choice, check_number, check_size
-from ypr_link.grid import BASES, PEAK, Grid, announce, make_grid
+from ypr_link.grid import BASES, EFFORT, PEAK, Grid, announce, make_grid
 from ypr_link.hooks import Hooks
 from ypr_link.outputs import ratio
 from ypr_link.recruitment import Recruitment
@@ -83,7 +84,7 @@ def project(
     targets = [
         check_number("spr_targets", t, "(a share)", above=0, below=1) for t in as_list(spr_targets)
     ]
-    bases = [basis, *(other for other in BASES if other != basis and len(grid.hooks) > 1)]
+    bases, skipped = _bases(grid, basis)
     spreads = dict(uncertain or {})
     count = _draw_count(grid, spreads, draws, len(bases))
     base_case = _baseline_cases(grid, baseline_min_size)
@@ -106,7 +107,7 @@ def project(
         ignore_index=True,
     )
     best = _best(comparison, objective, spr_floor)
-    cautions = grid.cautions(sampler.totals) + _nothing_kept(table)
+    cautions = grid.cautions(sampler.totals) + _nothing_kept(table) + skipped
     announce(cautions)
     return Projection(
         table,
@@ -122,6 +123,17 @@ def project(
         float(sampler.equilibrium.ratio) if sampler.equilibrium else None,
         cautions,
     )
+
+
+def _bases(grid: Grid, basis: str) -> tuple[list[str], list[str]]:
+    """The chosen basis and then the other, where there is one; and a warning if it is skipped."""
+    others = [other for other in BASES if other != basis and len(grid.hooks) > 1]
+    if others == [EFFORT] and max(grid.peak_f(h, EFFORT).max() for h in grid.hooks) > HIGHEST_F:
+        return [basis], [
+            f"Hooks are not compared at equal effort: their fishing powers differ so much that F "
+            f"would pass {HIGHEST_F:g}. Check the fit, or choose another baseline hook."
+        ]
+    return [basis, *others], []
 
 
 def _draw_count(grid: Grid, spreads: Mapping[str, Spread], draws: int, bases: int) -> int:
