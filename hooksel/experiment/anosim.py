@@ -1,4 +1,4 @@
-"""Analysis of similarities (Clarke 1993). No Python library of this weight offers it."""
+"""Analysis of similarities. Written here, as none of our libraries has it."""
 
 from itertools import combinations
 

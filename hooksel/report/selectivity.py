@@ -154,7 +154,7 @@ def _methods(analysis: Analysis) -> str:
     if study.survey is None:
         opening = (
             f"Selectivity was estimated from the lengths of {study.n_catch:,} {source}hooked fish"
-            " by the SELECT method (Millar 1992), with curves that scale with hook size."
+            " by Millar's SELECT method, with curves that scale with hook size."
         )
     else:
         depletion = (
