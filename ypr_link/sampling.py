@@ -45,7 +45,7 @@ class Sampler:
         ]
 
     def _coarse_engine(self, grid: Grid) -> Engine:
-        """For draws: good to about 1e-4 on the grid, which is far finer than sampling error."""
+        """For draws: good to about 0.1% on the grid, which is far finer than sampling error."""
         return Engine(
             grid.stock, grid.cases, grid.utility, self.breaks, max(3 * self.highest_f, 4), 4
         )
