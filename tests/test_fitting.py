@@ -271,3 +271,12 @@ def test_warnings_of_no_convergence_and_of_uneven_sites(fit):
     uneven = hooksel.fit(hooksel.simulate(power_sd=1).study())
     assert any(warning.startswith("Sites differ") for warning in uneven.warnings)
     assert not any(warning.startswith("Sites differ") for warning in fit.warnings)
+
+
+def test_summaries_mark_simulated_data_and_extrapolated_landmarks(fit):
+    assert "simulated" in repr(fit) and "simulated" in fit._repr_html_()
+    assert fit._repr_html_().count("<table>") == 2 and fit.plot()._repr_png_().startswith(
+        b"\x89PNG"
+    )
+    marks = TRUTH.landmarks().query("extrapolated")
+    assert list(zip(marks["hook"], marks["quantity"])) == [("15/0", "falling_l50")]

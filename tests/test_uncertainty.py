@@ -127,9 +127,11 @@ def test_simultaneous_bands_are_wider(fit):
 def test_model_average_is_the_weighted_mean(study):
     choice = hooksel.select(study)
     average = choice.average()
-    expected = sum(
-        w * f.curves["9/0"]([600]) for f, w in zip(choice.fits, average.weights["weight"])
-    )
+    expected = 0
+    for fit, weight in zip(choice.fits, average.weights["weight"]):
+        values = fit.parameters.query("hook == '9/0'").set_index("parameter")["estimate"]
+        name = fit._found.objective.model.spec.curves[0]
+        expected += weight * hooksel.make_curve(name, **values)([600])
     assert average.curves["9/0"]([600]) == pytest.approx(expected)
     kept = choice.average(keep_best=True).curves["9/0"]
     assert kept.parameters == choice.best.curves["9/0"].parameters

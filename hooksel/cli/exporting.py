@@ -78,7 +78,7 @@ def export(
     length_regression: str | None,
     **options: Any,
 ) -> None:
-    """Print fitted curves for Stock Synthesis, FIMS, BAM, or as a table."""
+    """Print curves for Stock Synthesis, FIMS, BAM or R."""
     from hooksel.cli import terminal
     from hooksel.curves.storage import load_curves
     from hooksel.errors import InputError

@@ -31,7 +31,7 @@ def _run(path: Path, out: Path | None, seed: int | None, copies: dict[str, bytes
 @flags.out("hooksel-demo")
 @flags.seed(None)
 def demo(out: Path, seed: int | None) -> None:
-    """Run the bundled, simulated study, and leave its inputs as a template."""
+    """Run the bundled, simulated study. Its inputs are left as a template."""
     from hooksel.errors import InputError
 
     folder = bundled_folder()
@@ -106,7 +106,7 @@ def reproduce(out: Path, seed: int) -> None:
 @click.option("--position-sd", type=float, help="Sd of the curves' position among sites.")
 @click.option("--other-species", is_flag=True, help="Add four more species.")
 def simulate(out: Path, curves: Path | None, **options: Any) -> None:
-    """Simulate a study fish by fish, and write its catch, survey and effort tables."""
+    """Simulate a study, fish by fish. Writes catch, survey and effort tables."""
     from hooksel import simulation
     from hooksel.cli import terminal
     from hooksel.curves.storage import load_curves

@@ -101,7 +101,7 @@ class CurveSet(Mapping[str, Curve]):
         the data allow that there is none.
         """
         rows = []
-        first = self.curves[0]
+        first, (low, high) = self.curves[0], self.observed_range or (0, np.inf)
         for curve in self.curves:
             estimates = curve.landmarks()
             draws = curve.landmark_draws()
@@ -113,8 +113,11 @@ class CurveSet(Mapping[str, Curve]):
                     ends = [np.nan, np.nan]
                     if len(column):
                         ends = list(np.quantile(column, tails(level), method="inverted_cdf"))
-                    rows.append((curve.hook, name, value, *ends))
-        return pd.DataFrame(rows, columns=["hook", "quantity", "estimate", "lower", "upper"])
+                    outside = name != "relative_power" and not low <= value <= high
+                    rows.append((curve.hook, name, value, *ends, outside))
+        return pd.DataFrame(
+            rows, columns=["hook", "quantity", "estimate", "lower", "upper", "extrapolated"]
+        )
 
     def difference(
         self,

@@ -137,7 +137,8 @@ def _findings(analysis: Analysis, landmarks: pd.DataFrame) -> Iterator[str]:
             phrases[name].format(
                 with_interval(estimate, lower, upper, study.unit * (name != "relative_power"))
             )
-            for _, name, estimate, lower, upper in rows.itertuples(index=False)
+            + " by extrapolation" * outside
+            for _, name, estimate, lower, upper, outside in rows.itertuples(index=False)
             if name != "relative_power" or (hook != study.hooks[0] and study.survey is not None)
         ]
         if "peak" not in set(rows["quantity"]):

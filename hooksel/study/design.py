@@ -116,10 +116,8 @@ def _from_catches(records: Records) -> Design:
     caught = records.side("catch")
     design.effort[site[caught], hook[caught]] = design.hook_hours[site[caught], hook[caught]] = 1
     _mark_unsurveyed(records, design, np.full(len(design.sites), np.nan))
-    records.notes.append(
-        "There is no effort table, so effort is taken as equal for the hooks that caught fish at "
-        "a site."
-    )
+    which = "all hooks" if len(design.sites) == 1 else "the hooks that caught fish at a site"
+    records.notes.append(f"There is no effort table, so effort is taken as equal for {which}.")
     return design
 
 
