@@ -6,13 +6,12 @@ from typing import Any
 import pandas as pd
 
 from hooksel.curves.curve_set import CurveSet
-from hooksel.errors import InputError
+from hooksel.errors import InputError, check_flag
 from hooksel.results.choice import Average, Choice, select
 from hooksel.results.display import Block
 from hooksel.results.fit import Fit, fit
 from hooksel.results.samples import Bootstrap, Posterior
 from hooksel.study.data import Study
-from hooksel.study.settings import check_flag
 from hooksel.uncertainty.mcmc import DEFAULT_MAX_STEPS
 
 FIT_KEYS = ("curve", "families", "likelihood", "shared", "fixed", "power", "omega", "effective_n")
@@ -50,7 +49,7 @@ class Analysis:
         """The summary for a terminal."""
         fit, samples = self.fit, (self.bootstrap, self.posterior, self.average)
         return [
-            *(self.choice._blocks()[:2] if len(self.choice.fits) > 1 else []),
+            *(self.choice._ranking() if len(self.choice.fits) > 1 else []),
             fit._headline(),
             *fit.notes,
             fit.parameters,

@@ -4,13 +4,22 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from ypr_link.errors import InputError, check_choice, check_number, check_size, suggestion
+from ypr_link.errors import (
+    InputError,
+    check_choice,
+    check_flag,
+    check_number,
+    check_seed,
+    check_size,
+    suggestion,
+)
 
 __all__ = [
     "HookselWarning",
     "InputError",
     "announce",
     "check_choice",
+    "check_flag",
     "check_number",
     "check_seed",
     "check_size",
@@ -28,11 +37,6 @@ def announce(messages: Iterable[str]) -> None:
     """Raise each message as a warning at the user's line, so that scripts cannot miss it."""
     for message in messages:
         warnings.warn(message, HookselWarning, stacklevel=3)
-
-
-def check_seed(seed: object) -> int:
-    check_number("seed", seed, least=0, whole=True)
-    return int(seed)  # type: ignore[call-overload]
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:

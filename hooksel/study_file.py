@@ -124,9 +124,8 @@ def _compared(data: dict[str, Any], options: dict[str, Any]) -> Document:
 
 def _add_densities(document: Document, section: dict[str, Any], data: dict[str, Any]) -> None:
     settings = checked_settings({key: value for key, value in data.items() if key not in TABLES})
-    source = section.pop("counts")
-    table, ledger = read_densities(source, settings, **section)
-    document.record_inputs([source])
+    table, ledger = read_densities(section.pop("counts"), settings, **section)
+    document.record_ledgers([ledger])
     document.warnings += ledger.warnings
     document.tables["density.csv"] = table
     document.add("Density", Code(ledger.summary()), table)

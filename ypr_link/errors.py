@@ -61,6 +61,17 @@ def check_number(
     return number
 
 
+def check_flag(key: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{key} = {value!r} is not true or false. Write one, without quotes.")
+    return value
+
+
+def check_seed(seed: object) -> int:
+    check_number("seed", seed, least=0, whole=True)
+    return int(seed)  # type: ignore[call-overload]
+
+
 def check_size(what: str, size: float, limit: int, fix: str) -> None:
     """Refuse work past a stated limit, before memory is taken for it."""
     if size > limit:

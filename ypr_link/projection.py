@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ypr_link import reference
 from ypr_link.engine import HIGHEST_F
-from ypr_link.errors import InputError, check_choice, check_number, check_size
+from ypr_link.errors import InputError, check_choice, check_number, check_seed, check_size
 from ypr_link.grid import BASES, EFFORT, PEAK, Grid, announce, make_grid
 from ypr_link.hooks import Hooks
 from ypr_link.outputs import ratio
@@ -92,9 +92,7 @@ def project(
     estimate = sampler.estimate
     objective = objective or ("equilibrium_yield" if recruitment else "ypr")
     check_choice("objective", objective, [name for name in HEADLINES if name in estimate.cells])
-    scores = normal_scores(
-        count, int(check_number("seed", seed, least=0, whole=True)), growth_correlation
-    )
+    scores = normal_scores(count, check_seed(seed), growth_correlation)
     sample = sampler.sample(scores, spreads, progress or (lambda share: None)) if count else None
     table = grid.cells(basis).assign(
         **_columns(estimate, sample, 0, list(estimate.cells), spr_floor)
@@ -106,7 +104,8 @@ def project(
         ],
         ignore_index=True,
     )
-    best = _best(comparison, objective, spr_floor)
+    baselines = np.tile(np.repeat(base_case, len(grid.f)), len(bases) * len(grid.hooks))
+    best = _best(comparison, baselines, objective, spr_floor)
     cautions = grid.cautions(sampler.totals) + _nothing_kept(table) + skipped
     announce(cautions)
     return Projection(
@@ -130,7 +129,7 @@ def _bases(grid: Grid, basis: str) -> tuple[list[str], list[str]]:
     others = [other for other in BASES if other != basis and len(grid.hooks) > 1]
     if others == [EFFORT] and max(grid.peak_f(h, EFFORT).max() for h in grid.hooks) > HIGHEST_F:
         return [basis], [
-            f"Hooks are not compared at equal effort: their fishing powers differ so much that F "
+            "Hooks are not compared at equal effort: their fishing powers differ so much that F "
             f"would pass {HIGHEST_F:g}. Check the fit, or choose another baseline hook."
         ]
     return [basis, *others], []
@@ -223,13 +222,14 @@ def _compared(
             columns[f"chance_{name}_beats_baseline"] = (
                 (values - margin > baseline(values)).mean(axis=0).ravel()
             )
-    group = np.tile(np.repeat(base_case, len(grid.f)), len(grid.hooks))
-    return grid.cells(bases[basis]).assign(**columns, _group=group)
+    return grid.cells(bases[basis]).assign(**columns)
 
 
-def _best(comparison: pd.DataFrame, objective: str, spr_floor: float) -> pd.DataFrame:
-    """Also takes the helper column off the comparison."""
-    keys = [comparison["basis"], comparison["f"], comparison.pop("_group")]
+def _best(
+    comparison: pd.DataFrame, baselines: np.ndarray, objective: str, spr_floor: float
+) -> pd.DataFrame:
+    """Among the rows that share a basis, an F and a baseline case."""
+    keys = [comparison["basis"], comparison["f"], baselines]
     allowed = comparison["spr"] >= spr_floor
     # Where nothing is allowed, the option that comes nearest is shown, and marked.
     score = comparison[objective].where(

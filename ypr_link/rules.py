@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ypr_link.errors import InputError, check_choice, check_number, check_size
+from ypr_link.errors import InputError, check_choice, check_flag, check_number, check_size
 from ypr_link.hooks import LengthFunction, evaluate
 from ypr_link.stock import Stock
 
@@ -53,10 +53,7 @@ class Rules:
         if self.season is not None:
             start = check_number("season's start", self.season[0], "of a year", least=0, below=1)
             check_number("season's end", self.season[1], "of a year", above=start, most=1)
-        if not isinstance(self.catch_and_release, bool):
-            raise InputError(
-                f"catch_and_release = {self.catch_and_release!r} must be true or false."
-            )
+        check_flag("catch_and_release", self.catch_and_release)
         for key in ("voluntary_release", "non_compliance", "undersized_capture"):
             check_number(key, getattr(self, key), "(a share)", least=0, most=1)
         for survival in self.survivals:

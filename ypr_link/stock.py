@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ypr_link.errors import InputError, check_choice, check_number
+from ypr_link.errors import InputError, check_choice, check_flag, check_number
 from ypr_link.units import length_factor, length_unit
 
 GRAMS = {"g": 1.0, "kg": 1000.0, "lb": 453.59237}
@@ -82,8 +82,7 @@ class Stock:
             object.__setattr__(self, "m", tuple(self.m))
         for rate in self.m if isinstance(self.m, tuple) and self.m else [self.m]:
             check_number("m", rate, "per year", above=0, most=20)
-        if not isinstance(self.plus_group, bool):
-            raise InputError(f"plus_group = {self.plus_group!r} must be true or false.")
+        check_flag("plus_group", self.plus_group)
 
     def _check_reproduction(self) -> None:
         if self.maturity_length is not None and self.maturity_age is not None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ypr_link.errors import InputError, ProjectionWarning, check_choice, check_number
+from ypr_link.errors import InputError, ProjectionWarning, check_choice, check_flag, check_number
 from ypr_link.hooks import evaluate
 
 
@@ -34,8 +34,7 @@ class Utility:
         check_choice("of", self.of, ("age", "length", "weight"))
         if self.valid is not None and len(rising("valid", self.valid)) != 2:
             raise InputError(f"valid = {self.valid!r} must be two numbers, as [from, to].")
-        if not isinstance(self.counts_releases, bool):
-            raise InputError(f"counts_releases = {self.counts_releases!r} must be true or false.")
+        check_flag("counts_releases", self.counts_releases)
         for key in ("fixed_cost", "effort_cost"):
             check_number(key, getattr(self, key), least=0)
         for key in ("catchability", "recruits"):

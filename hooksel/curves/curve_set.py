@@ -147,6 +147,11 @@ class CurveSet(Mapping[str, Curve]):
         return replace(self, curves=curves, length_type=to)
 
 
+def check_curves(curves: object) -> None:
+    if not isinstance(curves, CurveSet):
+        raise InputError("curves must be a set of curves, such as fit.curves or load_curves(path).")
+
+
 def check_regression(intercept: float, slope: float, source: str | None, target: str) -> None:
     """Refuse a regression between kinds of length that cannot be the one meant."""
     check_number("the regression's intercept", intercept)

@@ -115,18 +115,18 @@ def estimate(
     found = _race(objective, start_values.data_starts(objective) if starts is None else starts)
     best = int(found.nll.argmin())
     if thorough and len(mixed := start_values.recombined(objective, found.x[best], found.x)):
-        found = Optima(*map(np.concatenate, zip(found, _race(objective, mixed))))
+        found = Optima.joined([found, _race(objective, mixed)])
         best = int(found.nll.argmin())
     if not np.isfinite(found.nll[best]):
         raise InputError(
             "No curve of this kind can explain these counts. Check the lengths, their unit and "
             "any fixed values."
         )
-    found, best = minimise(objective, found.x[[best]], tolerance=tolerance, damping=1e-7), 0
-    if not found.converged[best]:
-        fallback = minimise_with_scipy(objective, found.x[best])
+    found = minimise(objective, found.x[[best]], tolerance=tolerance, damping=1e-7)
+    if not found.converged[0]:
+        fallback = minimise_with_scipy(objective, found.x[0])
         found = fallback if fallback.nll[0] <= found.nll[0] else found
-    return Estimate(objective, found.x[best], float(found.nll[best]), bool(found.converged[best]))
+    return Estimate(objective, found.x[0], float(found.nll[0]), bool(found.converged[0]))
 
 
 def _race(objective: Objective, starts: np.ndarray) -> Optima:
@@ -137,7 +137,7 @@ def _race(objective: Objective, starts: np.ndarray) -> Optima:
         )
         for at in range(0, len(starts), size)
     ]
-    return Optima(*map(np.concatenate, zip(*parts)))
+    return Optima.joined(parts)
 
 
 def estimate_together(
@@ -162,7 +162,7 @@ def estimate_together(
                 rivals=owner[rows],
             )
         )
-    found, results = Optima(*map(np.concatenate, zip(*parts))), []
+    found, results = Optima.joined(parts), []
     for number, objective in enumerate(objectives):
         best = np.flatnonzero(owner == number)[found.nll[owner == number].argmin()]
         x = np.delete(found.x[best], slice(objective.model.size, widest))

@@ -4,6 +4,7 @@ No library minimises many small problems in step, and doing so is what makes sta
 cheap (docs/performance.md). SciPy's L-BFGS-B takes over where scoring stalls.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
@@ -80,6 +81,10 @@ class Optima(NamedTuple):
     x: np.ndarray
     nll: np.ndarray
     converged: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: Iterable["Optima"]) -> "Optima":
+        return cls(*map(np.concatenate, zip(*parts)))
 
 
 def bounded_step(

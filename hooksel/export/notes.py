@@ -2,7 +2,7 @@
 
 from hooksel import __version__
 from hooksel.curves.curve import Curve
-from hooksel.curves.curve_set import CurveSet
+from hooksel.curves.curve_set import CurveSet, check_curves
 from hooksel.errors import InputError, listed
 from hooksel.study.settings import pair_from
 
@@ -10,8 +10,7 @@ LARGE_DIFFERENCE = 0.05
 
 
 def one_curve(curves: CurveSet, hook: str | None) -> Curve:
-    if not isinstance(curves, CurveSet):
-        raise InputError("curves must be a set of curves, such as fit.curves or load_curves(path).")
+    check_curves(curves)
     if hook is None and len(curves) > 1:
         raise InputError(f"There are curves for {listed(curves, 40)}. Choose one with --hook.")
     return curves.curves[0] if hook is None else curves[hook]

@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 
 from hooksel import limits
 from hooksel.curves.curve_set import CurveSet
-from hooksel.errors import InputError, check_size
-from hooksel.study.settings import check_flag, sequence_from
+from hooksel.errors import InputError, check_flag, check_size
+from hooksel.study.settings import sequence_from
 
 
 def export_table(

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import ypr_link
-from hooksel.curves.curve_set import LENGTH_TYPES, CurveSet
+from hooksel.curves.curve_set import LENGTH_TYPES, CurveSet, check_curves
 from hooksel.curves.published import published_curves
 from hooksel.curves.storage import load_curves
 from hooksel.errors import InputError, announce, check_choice, located
@@ -43,8 +43,8 @@ def project(
 
     `curves` and `seed` take the place of those that the scenario names.
     """
-    if curves is not None and not isinstance(curves, CurveSet):
-        raise InputError("curves must be a set of curves, such as fit.curves or load_curves(path).")
+    if curves is not None:
+        check_curves(curves)
     if isinstance(scenario, Mapping):
         result = _run(scenario, Path(), [], curves, seed, progress)
     else:

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 from hooksel import __version__
 from hooksel.output import Files, csv_text
 from hooksel.results.display import table_html
+from hooksel.tables.ledger import Ledger
 
 MOST_ROWS = 60  # of a table in the page; the CSV has them all
 
@@ -65,6 +66,9 @@ class Document:
         self.checksums |= {
             path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths
         }
+
+    def record_ledgers(self, ledgers: Iterable[Ledger]) -> None:
+        self.checksums |= {ledger.source: ledger.checksum for ledger in ledgers if ledger.checksum}
 
     def files(self) -> Files:
         files = dict(self.other_files)

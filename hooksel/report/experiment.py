@@ -45,9 +45,7 @@ def add_comparison(document: Document, comparison: Comparison) -> None:
     document.findings += findings(comparison)
     document.warnings += comparison.warnings
     document.seeds.add(comparison.seed)
-    document.checksums |= {
-        entry.source: entry.checksum for entry in comparison.ledgers if entry.checksum
-    }
+    document.record_ledgers(comparison.ledgers)
     document.tables |= {f"compare/{name}.csv": table for name, table in tables.items()}
     document.add(heading, Code(reading_summary(comparison)))
     if "catch_rates" in tables:

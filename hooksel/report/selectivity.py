@@ -1,6 +1,6 @@
 """The report's account of a fit."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,6 @@ from hooksel.curves.storage import curves_text
 from hooksel.export.tidy import export_table
 from hooksel.report.document import Code, Document, Picture
 from hooksel.results.display import number_text
-from hooksel.tables.ledger import Ledger
 
 
 def with_interval(estimate: float, lower: float, upper: float, unit: str = "") -> str:
@@ -22,11 +21,6 @@ def with_interval(estimate: float, lower: float, upper: float, unit: str = "") -
     return f"{text} ({low} to {high})"
 
 
-def add_reading(document: Document, ledgers: Iterable[Ledger], summary: str) -> None:
-    document.add("Data read and left out", Code(summary))
-    document.checksums |= {ledger.source: ledger.checksum for ledger in ledgers if ledger.checksum}
-
-
 def add_analysis(document: Document, analysis: Analysis) -> None:
     fit, choice, result = analysis.fit, analysis.choice, analysis.result
     study, curves, landmarks = fit.study, analysis.curves, result.landmarks()
@@ -35,7 +29,8 @@ def add_analysis(document: Document, analysis: Analysis) -> None:
     document.warnings += analysis.warnings
     document.seeds.add(curves.settings["seed"])
     document.methods.append(_methods(analysis))
-    add_reading(document, study.ledgers, study.summary())
+    document.record_ledgers(study.ledgers)
+    document.add("Data read and left out", Code(study.summary()))
     document.add("Models", choice._headline(), choice.table.drop(columns="curve").head(15))
     document.add(
         "Parameters",

@@ -94,9 +94,11 @@ class Choice(Shown):
             f"n = {self.best.n:,} measured fish."
         )
 
+    def _ranking(self) -> list[Block]:
+        return [self._headline(), self.table.head(8).drop(columns=["curve", "converged"])]
+
     def _blocks(self) -> list[Block]:
-        top = self.table.head(8).drop(columns=["curve", "converged"])
-        return [self._headline(), top, *self.best._blocks(), *self._caveats()]
+        return [*self._ranking(), *self.best._blocks(), *self._caveats()]
 
     def _caveats(self) -> list[str]:
         weight = self.table["weight"].iloc[0]

@@ -6,7 +6,14 @@ from typing import Any
 import numpy as np
 
 from hooksel import limits
-from hooksel.errors import InputError, check_choice, check_number, check_seed, check_size
+from hooksel.errors import (
+    InputError,
+    check_choice,
+    check_flag,
+    check_number,
+    check_seed,
+    check_size,
+)
 from hooksel.study.options import OPTIONS
 from hooksel.tables.toml import check_keys
 from ypr_link.units import length_unit
@@ -53,12 +60,6 @@ def _checked(name: str, kind: str | tuple[str, ...], value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, str | int | np.integer) or value == "":
         raise InputError(f"{name} = {value!r} is not text. Give one name, in quotes.")
     return str(value)
-
-
-def check_flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{name} = {value!r} is not true or false. Write one, without quotes.")
-    return value
 
 
 def _as_number(value: Any) -> Any:

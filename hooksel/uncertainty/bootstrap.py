@@ -50,7 +50,7 @@ def _refit(
         objective = Objective(found.objective.model, resampled)
         starts = np.tile(found.x, (batch, 1))
         parts.append(minimise(objective, starts, tolerance=TOLERANCE, damping=1e-5))
-    return Optima(*map(np.concatenate, zip(*parts)))
+    return Optima.joined(parts)
 
 
 def refit_resamples(
@@ -77,4 +77,4 @@ def refit_resamples(
     for part in results:
         parts.append(part)
         report(len(parts) / len(tasks))
-    return Optima(*map(np.concatenate, zip(*parts)))
+    return Optima.joined(parts)
