@@ -482,3 +482,20 @@ def test_warning_when_results_lean_on_lengths_not_observed(snapper):
 def test_impossible_input(snapper, stock, options, message):
     with pytest.raises(yl.InputError, match=message):
         yl.per_recruit(replace(snapper, **stock), **{"hooks": CURVES, "f": 0.3, **options})
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda f: yl.share_of_maximum(RED_SNAPPER, f, 3),
+        lambda f: yl.maximum_yield(RED_SNAPPER, f),
+        lambda f: yl.best_limit(RED_SNAPPER, yl.knife_edge(250), f),
+        lambda f: yl.break_even_survival(RED_SNAPPER, yl.knife_edge(250), f, 330),
+        lambda f: yl.utility_distribution(
+            RED_SNAPPER, yl.knife_edge(250), f, yl.logistic_utility(5, 1), [0, 1]
+        ),
+    ],
+)
+def test_a_function_of_one_case_refuses_a_list(ask):
+    with pytest.raises(yl.InputError, match="not lists"):
+        ask([0.2, 0.4])

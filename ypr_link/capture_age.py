@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ypr_link.engine import HIGHEST_F
 from ypr_link.errors import InputError, check_number
-from ypr_link.grid import announce, evaluate_grid, make_grid
+from ypr_link.grid import announce, evaluate_grid, make_grid, only_row
 from ypr_link.hooks import knife_edge
 from ypr_link.rules import Rules, as_list
 from ypr_link.stock import Stock
@@ -58,16 +58,15 @@ def eumetric_line(stock: Stock, f: ArrayLike, utility: Utility | None = None) ->
 
 def maximum_yield(stock: Stock, highest_f: float = HIGHEST_F) -> float:
     """The greatest yield per recruit at any age at capture. It rises with F, ever more slowly."""
-    return float(eumetric_line(stock, highest_f)["ypr"].iloc[0])
+    return float(only_row(eumetric_line(stock, highest_f))["ypr"])
 
 
 def share_of_maximum(
     stock: Stock, f: float, capture_age: float, highest_f: float = HIGHEST_F
 ) -> float:
     """A fishery's yield as a share of `maximum_yield`."""
-    return float(_surface(stock, f, capture_age, None)[0]["ypr"].iloc[0]) / maximum_yield(
-        stock, highest_f
-    )
+    fishery = only_row(_surface(stock, f, capture_age, None)[0])
+    return float(fishery["ypr"]) / maximum_yield(stock, highest_f)
 
 
 def least_f_for_share(stock: Stock, share: float, highest_f: float = HIGHEST_F) -> pd.Series:

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ypr_link.errors import InputError
-from ypr_link.grid import per_recruit
+from ypr_link.grid import only_row, per_recruit
 from ypr_link.size_limits import OneHook, quiet_table
 from ypr_link.stock import Stock
 from ypr_link.utility import Utility, rising
@@ -19,8 +18,7 @@ def utility_distribution(
     stock: Stock, hook: OneHook, f: float, utility: Utility, edges: Sequence[float], **rules: Any
 ) -> pd.DataFrame:
     """Fish caught per 1,000 recruits in each class of utility, [lower, upper)."""
-    if len(per_recruit(stock, hook, f, utility=utility, **rules)) != 1:
-        raise InputError("Give one hook, one f and one value of each rule, and not lists.")
+    only_row(per_recruit(stock, hook, f, utility=utility, **rules))  # for its checks and warnings
 
     def fish(low: float, high: float) -> float:
         def inside(values: np.ndarray) -> np.ndarray:

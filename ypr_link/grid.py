@@ -142,6 +142,13 @@ def evaluate_grid(grid: Grid, basis: str = PEAK) -> tuple[pd.DataFrame, list[str
     return grid.cells(basis).assign(**columns), grid.cautions(totals)
 
 
+def only_row(table: pd.DataFrame) -> pd.Series:
+    """For functions that answer one case, and must not pick one of several in silence."""
+    if len(table) != 1:
+        raise InputError("Give one hook, one f and one value of everything else, and not lists.")
+    return table.iloc[0]
+
+
 def per_recruit(
     stock: Stock,
     hooks: Hooks,

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ypr_link.errors import InputError
-from ypr_link.grid import announce, evaluate_grid, make_grid
+from ypr_link.grid import announce, evaluate_grid, make_grid, only_row
 from ypr_link.hooks import Hook, LengthFunction
 from ypr_link.outputs import ratio
 from ypr_link.rules import as_list
@@ -44,10 +43,7 @@ def limit_gain(
 
 
 def _one_yield(stock: Stock, hook: OneHook, f: float, **rules: Any) -> float:
-    yields = quiet_table(stock, hook, f, **rules)["ypr"]
-    if len(yields) != 1:
-        raise InputError("Give one hook, one f and one value of each rule, and not lists.")
-    return float(yields.iloc[0])
+    return float(only_row(quiet_table(stock, hook, f, **rules))["ypr"])
 
 
 def best_limit(stock: Stock, hook: OneHook, f: float, **rules: Any) -> pd.Series:
