@@ -120,6 +120,22 @@ def test_it_says_when_another_assumption_changes_the_winner():
     assert "ith release survival 0, no minimum size is best instead" in result.verdict
 
 
+def test_it_says_when_the_basis_changes_the_winner():
+    weak = with_draws("logistic", seed=4, cv=0.01, hook="weak", q=0.2, alpha=0.03, l50=280)
+    hooks, options = hooksel.CurveSet((SMALL, weak)), {"min_size": 0, "basis": "equal effort"}
+    # At one peak F the hooks are twins. At one effort, only the weak one is under the floor's F.
+    assert "fished at that rate, the floor is missed" in project(hooks, 0.3, **options).verdict
+    assert "fished at that rate" not in project(hooks, 0.02, **options).verdict
+
+
+def test_a_tie_with_fewer_dead_discards_is_pointed_out():
+    result = project(SMALL, 0.1, min_size=[200, 280])
+    low, high = result.advice["dead_release_weight"]
+    assert list(result.advice["tied_with_best"]) == [True, False]
+    fewer = f"200 mm has the fewest dead discards: {1 - low / high:.0%} fewer"
+    assert fewer in next(details(result))
+
+
 @settings(max_examples=20)
 @given(
     hooks=st.sampled_from([HOOKS, SMALL, yl.knife_edge(300)]),

@@ -70,6 +70,7 @@ def verdict(projection: Projection) -> list[str]:
         *_safer(options, rows, best),
         *_tail(options, best, baseline),
         *_assumed(options, best),
+        *_other_basis(options, best),
     ]
     if any(d.code == "no-release-survival" for d in projection.diagnostics):
         doubts.append("no release survival was given, so every released fish is taken to live")
@@ -210,24 +211,47 @@ def _assumed(options: Options, best: pd.Series) -> Iterator[str]:
     """The first other set of assumptions under which the winner loses. Tails have their own."""
     for number in range(1, options.sets):
         rows = options.rivals(assumed=number)
-        same = rows.loc[best.name]  # type: ignore[call-overload]
-        if same.get("tail") != best.get("tail"):
+        if "tail" in rows and rows["tail"][best.name] != best["tail"]:
             continue
         condition = f"with {options.assumptions(number, against=0)}"
-        if not (same["is_best"] or same["tied_with_best"]):
-            yield f"{condition}, {options.name(rows[rows['is_best']].iloc[0])} is best instead"
+        if upset := list(_upset(options, rows, best, condition)):
+            yield from upset
             return
-        if best["meets_floor"] and not same["meets_floor"]:
-            yield f"{condition}, the floor is missed"
-            return
+
+
+def _other_basis(options: Options, best: pd.Series) -> Iterator[str]:
+    """Equal landings has another goal, so its winner is no rival to the others'."""
+    chosen = options.projection.basis
+    if chosen != LANDINGS and (other := PEAK if chosen == EFFORT else EFFORT) in options.bases:
+        yield from _upset(options, options.rivals(other), best, f"with {BASES[other]}")
+
+
+def _upset(options: Options, rows: pd.DataFrame, best: pd.Series, condition: str) -> Iterator[str]:
+    same = rows.loc[best.name]  # type: ignore[call-overload]
+    if not (same["is_best"] or same["tied_with_best"]):
+        winner = rows[rows["is_best"]].iloc[0]
+        yield f"{condition}, {options.name(winner)} is best instead"
+    elif best["meets_floor"] and not same["meets_floor"]:
+        yield f"{condition}, the floor is missed"
+
+
+def _gentlest_tie(options: Options, rows: pd.DataFrame, best: pd.Series) -> Iterator[str]:
+    tied, discards = rows[rows["tied_with_best"]], options.discards
+    if len(tied) and tied[discards].min() < 0.95 * best[discards]:
+        row = tied.loc[tied[discards].idxmin()]
+        yield (
+            f"Of the tied options, {options.name(row)} has the fewest dead discards: "
+            f"{1 - row[discards] / best[discards]:.0%} fewer than the best option."
+        )
 
 
 def details(projection: Projection) -> Iterator[str]:
-    """The years after the change, and the best option on each other basis or assumption."""
+    """A gentler tie, the years after the change, and the winner on other bases or assumptions."""
     options = Options(projection)
     if len(rows := options.rivals()) == 1:
         return
     best = rows[rows["is_best"]].iloc[0]
+    yield from _gentlest_tie(options, rows, best)
     if (wait := options.waits(best)) is not None and not best["is_baseline"]:
         yield f"After a change to {options.name(best)}: {options.recovery(wait)}."
     if abs(best["peak_f"] - best["f"]) > 0.05 * best["f"]:
