@@ -8,7 +8,7 @@ import click
 
 from hooksel.cli import flags
 from hooksel.study.options import flag
-from ypr_link.common import Diagnostic, InputError
+from ypr_link.common import Diagnostic, InputError, unusable
 
 if TYPE_CHECKING:
     from hooksel.curves.curve_set import CurveSet
@@ -200,11 +200,11 @@ def _exported(
 def _report(diagnostics: Iterable[Diagnostic]) -> None:
     """The gravest comes last, where it stays on the screen."""
     from hooksel.cli import terminal
-    from hooksel.export.notes import UNUSABLE, is_unusable, labelled
+    from hooksel.export.notes import UNUSABLE, labelled
     from ypr_link.common import SEVERITIES
 
     in_order = sorted(diagnostics, key=lambda d: SEVERITIES.index(d.severity))
     for line in dict.fromkeys(map(labelled, in_order)):
         terminal.say(line)
-    if is_unusable(in_order):
+    if unusable(in_order):
         terminal.say(UNUSABLE)

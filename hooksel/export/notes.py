@@ -7,6 +7,7 @@ from hooksel import __version__
 from hooksel.curves.curve_set import CurveSet, check_curves
 from hooksel.errors import Diagnostic, InputError, listed
 from hooksel.study.settings import pair_from
+from ypr_link.common import unusable
 from ypr_link.common.phrases import hook_name
 
 LARGE_DIFFERENCE = 0.05
@@ -48,10 +49,6 @@ def stated(difference: float) -> str:
     return f"{rounded_up(difference, 2):g}"
 
 
-def is_unusable(diagnostics: Iterable[Diagnostic]) -> bool:
-    return any(diagnostic.severity == "unusable" for diagnostic in diagnostics)
-
-
 def labelled(diagnostic: Diagnostic) -> str:
     label = {"note": "Note", "caution": "Warning", "unusable": "Warning: UNUSABLE"}
     return f"{label[diagnostic.severity]}: {diagnostic.message}"
@@ -73,7 +70,7 @@ def heading(source: CurveSet, about: Iterable[str], diagnostics: Iterable[Diagno
         )
     if (ends := curve.supported_range) and ends != curve.observed_range:
         lines.append(f"This hook's curve rests on fish from {ends[0]:.4g} to {ends[1]:.4g}.")
-    banner = [UNUSABLE] if is_unusable(diagnostics) else []
+    banner = [UNUSABLE] if unusable(diagnostics) else []
     return [*banner, *lines, *about, *(f"{labelled(d)} [{d.code}]" for d in diagnostics), *banner]
 
 

@@ -103,7 +103,7 @@ def _draw_check(ax: Axes, bins: pd.DataFrame, most_seen: float) -> None:
         ax.scatter(bins["length"][above], top, 16, marker="^", label="Above the scale", **style)
 
 
-def plot_survey_and_catch(study: Study, narrow: bool = False) -> Figure:
+def plot_survey_and_catch(study: Study) -> Figure:
     """The lengths that each hook caught, against those seen at the sites where it fished."""
     widths = np.diff(study.edges)
     usual = np.median(widths[study.occupied])
@@ -121,8 +121,6 @@ def plot_survey_and_catch(study: Study, narrow: bool = False) -> Figure:
         totals = "\n".join(f"{counts.sum():,.0f} {gear}" for gear, (counts, _) in gears.items())
         ax.text(0.98, 0.98, totals, transform=ax.transAxes, ha="right", va="top", fontsize=9)
         ax.set_xlim(*study.length_range)
-    if narrow:
-        figure.set_figwidth(4.6)
     if study.survey is not None:
         add_legend(figure)
     return figure

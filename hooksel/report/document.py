@@ -19,6 +19,7 @@ from hooksel.tables.ledger import Ledger
 from ypr_link.common import Diagnostic, gathered, note_texts, unusable
 
 MOST_ROWS = 60  # of a table in the page; the CSV has them all
+STAGES = ("fit", "projection", "comparison")  # in the order of the work, for the methods
 LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "emcee")
 
 
@@ -31,7 +32,7 @@ class Document:
     findings: list[str] = field(default_factory=list)
     diagnostics: list[Diagnostic] = field(default_factory=list)
     sections: dict[str, list[Item]] = field(default_factory=dict)
-    methods: list[str] = field(default_factory=list)
+    methods: dict[str, str] = field(default_factory=dict)  # by stage
     inputs: list[tuple[str, str, str, str]] = field(default_factory=list)  # as in inputs.csv
     seeds: set[int] = field(default_factory=set)
     checksums: dict[str, str] = field(default_factory=dict)
@@ -52,7 +53,7 @@ class Document:
         self.simulated |= other.simulated
         self.findings += other.findings
         self.diagnostics += other.diagnostics
-        self.methods += other.methods
+        self.methods |= other.methods
         self.inputs += other.inputs
         self.sections |= other.sections
         self.seeds |= other.seeds
@@ -126,7 +127,7 @@ class Document:
             files[f"figures/{picture.name}.pdf"] = picture.pdf
         sections = dict(self.sections)
         sections["Notes"] = [*note_texts(diagnostics)]
-        sections["Methods"] = [*self.methods]
+        sections["Methods"] = [self.methods[stage] for stage in STAGES if stage in self.methods]
         sections["Inputs and versions"] = self._record(tables.get("inputs.csv"))
         sections["References"] = [*references_for(self._prose(sections))]
         files["report.html"] = render(

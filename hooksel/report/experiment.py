@@ -82,7 +82,7 @@ def comparison_document(comparison: Comparison) -> Document:
             " standardised, square-rooted counts (Clarke and Gorley 2001)."
         ),
     }
-    document.methods.append(" ".join(text for name, text in used.items() if name in tables))
+    document.methods["comparison"] = " ".join(text for name, text in used.items() if name in tables)
     return document
 
 

@@ -30,7 +30,7 @@ def projection_document(projection: Projection) -> Document:
     document.seeds.add(projection.seed)
     document.record_inputs(projection.inputs)
     document.inputs += projection.settings.itertuples(index=False, name=None)
-    document.methods.append(projection.methods)
+    document.methods["projection"] = projection.methods
     document.tables |= projection.tables()
     said = verdict.verdict(projection)
     if not projection.usable:

@@ -29,7 +29,7 @@ def analysis_document(analysis: Analysis, leads: bool) -> Document:
     document.simulated |= study.simulated
     document.diagnostics += analysis.diagnostics
     document.seeds.add(curves.settings["seed"])
-    document.methods.append(_methods(analysis))
+    document.methods["fit"] = _methods(analysis)
     document.record_ledgers(study.ledgers)
     document.inputs += _inputs("data", study.settings, study.unit)
     own = {key: value for key, value in curves.settings.items() if key not in study.settings}

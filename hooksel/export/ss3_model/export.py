@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hooksel.curves.curve_set import CurveSet
 from hooksel.errors import Diagnostic, announce, check_flag
-from hooksel.export.notes import UNUSABLE, is_unusable, one_hook
+from hooksel.export.notes import UNUSABLE, one_hook
 from hooksel.export.ss3 import Replacement, SS3Export, check_bins, replacement_for
 from hooksel.export.ss3_lines import MOST_DISCARD_LINES, Line, discards_for
 from hooksel.export.ss3_model.control import Control, read_control
@@ -19,6 +19,7 @@ from hooksel.export.ss3_model.plan import plan
 from hooksel.export.ss3_model.source import LINE, Source, UnpatchableModelError, readable
 from hooksel.export.ss3_parameters import written
 from hooksel.output import write_files
+from ypr_link.common import unusable
 
 CHANGES = "hooksel-changes.txt"
 SPECIAL_UNITS = 30  # from here up, an index measures a quantity that no selectivity filters
@@ -65,7 +66,7 @@ class SS3ModelExport:
         return self.curve.warnings
 
     def __repr__(self) -> str:
-        banner = [UNUSABLE] if is_unusable(self.diagnostics) else []
+        banner = [UNUSABLE] if unusable(self.diagnostics) else []
         return "\n".join([*banner, *self.changes, "", self.diff])
 
     def write(self, out: str | os.PathLike[str]) -> None:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from hooksel.errors import Diagnostic
-from hooksel.export.notes import UNUSABLE, comment, is_unusable
+from hooksel.export.notes import UNUSABLE, comment
 from hooksel.export.ss3 import Replacement
 from hooksel.export.ss3_lines import Line
 from hooksel.export.ss3_model.control import PHASE, Control, Parameter, Selectivity, Surface
 from hooksel.export.ss3_model.data import Fleet
 from hooksel.export.ss3_model.source import LINE, Edit, UnpatchableModelError
+from ypr_link.common import unusable
 
 OURS = "# [hooksel] "  # marks comments that go when the fleet is patched again
 PROFILED = -9999  # the phase of a parameter whose value comes from profilevalues.ss
@@ -68,7 +69,7 @@ def finish(patch: Patch, fleet: Fleet, new: Replacement) -> str:
     # SS3 copies an opening comment that starts with #C into its reports.
     alarm = f"#C hooksel: selectivity of fleet {fleet.number}: {UNUSABLE}"
     edits += [Edit(*m.span()) for m in source.lines_before(0) if m[0].startswith(alarm)]
-    if is_unusable(new.diagnostics):
+    if unusable(new.diagnostics):
         first_line = LINE.match(source.text)
         below_version = first_line.end() if first_line and first_line[0].startswith("#V") else 0
         edits.append(source.insertion(below_version, [alarm]))
