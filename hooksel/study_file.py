@@ -145,14 +145,13 @@ def run_study(plan: StudyFile, seed: int, say: Say, submit: Submit) -> Document:
         assert projection
         say("Drawing figures...")
         stock = submit(stock_document, projection)
-        document = joined(projection_document(projection), stock.result(), drawn.result())
+        lead, waiting = projection_document(projection), [stock, drawn]
     else:
-        document = make_document(analysis)
-    if compared:
-        with located(f"{plan.path.name}, [compare]"):
-            document.extend(compared.result())
-    _add_the_rest(document, plan, sections, analysis, seed)
-    return document
+        lead, waiting = make_document(analysis), []
+    rest = _the_rest(plan, sections, analysis, seed)
+    document = joined(lead, *(part.result() for part in waiting))
+    with located(f"{plan.path.name}, [compare]"):
+        return joined(document, compared.result() if compared else None, rest)
 
 
 def _fitted(study: Study, sections: Sections, seed: int) -> Analysis:
@@ -176,9 +175,8 @@ def _projected(
     return projection
 
 
-def _add_the_rest(
-    document: Document, plan: StudyFile, sections: Sections, analysis: Analysis, seed: int
-) -> None:
+def _the_rest(plan: StudyFile, sections: Sections, analysis: Analysis, seed: int) -> Document:
+    document = Document("Exports")
     document.record_inputs([plan.path])
     if "density" in sections:
         with located(f"{plan.path.name}, [density]"):
@@ -188,6 +186,7 @@ def _add_the_rest(
     document.other_files |= made.files
     document.diagnostics += made.diagnostics
     document.add("Exports", *made.summaries)
+    return document
 
 
 def _quietly(function: Callable[..., Result], *arguments: Any, **keywords: Any) -> Result:
@@ -238,7 +237,7 @@ def _run_several(plan: StudyFile, seed: int, say: Say) -> Document:
         if "compare" in sections:
             with located(f"{plan.path.name}, [compare] for {name}"):
                 part.extend(_compared(sections["data"] | {"seed": seed}, sections["compare"]))
-        _add_the_rest(part, plan, sections, analysis, seed)
+        part.extend(_the_rest(plan, sections, analysis, seed))
         if projection:
             projections[name], baseline = projection, projection.baseline[0]
         document.add_folder(folders[name], name, part)

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+SMALLEST_P = 1e-10  # the precision of Tukey's integral
+
 
 def one_way(
     values: pd.Series, groups: pd.Series, counts: pd.Series | None = None
 ) -> tuple[dict, pd.DataFrame] | None:
     """The F test, and each pair's difference. None if the data are too thin for them."""
-    from scipy.stats import studentized_range
+    from scipy.stats import studentized_range, t
     from statsmodels.stats.oneway import anova_generic
 
     weights = pd.Series(1.0, values.index) if counts is None else counts
@@ -32,8 +34,11 @@ def one_way(
     for first, second in combinations(n.index, 2):
         difference = mean[second] - mean[first]
         se = np.sqrt(squares.sum() / df * (1 / n[first] + 1 / n[second]))
-        p = studentized_range.sf(np.sqrt(2) * abs(difference) / se, len(n), df)
-        pairs.append((first, second, difference, se, max(p, 1e-10)))  # the integral's precision
+        # Tukey's integral is slow, and never exceeds Bonferroni's bound.
+        p = len(n) * (len(n) - 1) * t.sf(abs(difference) / se, df)
+        if p > SMALLEST_P:
+            p = studentized_range.sf(np.sqrt(2) * abs(difference) / se, len(n), df)
+        pairs.append((first, second, difference, se, max(p, SMALLEST_P)))
     summary = {
         "f": float(test.statistic),
         "df1": len(n) - 1,
@@ -57,11 +62,14 @@ def negative_binomial(
     design = pd.get_dummies(hooks[catching].cat.remove_unused_categories(), dtype=float)
 
     def best(columns: np.ndarray, rows: pd.Series) -> tuple[Any, float]:
+        counts, exposure, start = caught[rows].to_numpy(), hours[rows].to_numpy(), None
+
         def fit(log_alpha: float) -> Any:
+            nonlocal start
             family = families.NegativeBinomial(alpha=np.exp(log_alpha))
-            return GLM(
-                caught[rows].to_numpy(), columns, family, exposure=hours[rows].to_numpy()
-            ).fit()
+            result = GLM(counts, columns, family, exposure=exposure).fit(start)
+            start = result.params
+            return result
 
         # Profiled, because the joint fit fails when counts are no more variable than Poisson.
         found = minimize_scalar(lambda a: -fit(a).llf, bounds=(-12, 5), options={"xatol": 1e-3})

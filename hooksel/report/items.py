@@ -4,7 +4,9 @@ import io
 from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from ypr_link.plots.lettering import choose_fonts, lacks_a_font
 
@@ -31,16 +33,30 @@ def _saved(figure: Figure, kind: str) -> bytes:
     if (engine := figure.get_layout_engine()) is not None:  # once, and not again for each format
         choose_fonts(figure)
         figure.set_dpi(DPI)  # so that text is measured once, for the layout and the PNG
-        for ax in figure.axes:  # or each drawing would seek a place for it, which is slow
-            ax.set_title(ax.get_title(), y=1, fontproperties=ax.title.get_fontproperties().copy())
+        for ax in figure.axes:
+            _pin_labels(ax)
         engine.execute(figure)
         figure.set_layout_engine(None)
     file = io.BytesIO()
     if kind == "pdf":
         figure.savefig(file, format=kind, dpi=200, metadata={"CreationDate": None})
     else:
-        figure.savefig(file, format=kind, dpi=DPI)
+        figure.savefig(file, format=kind, dpi=DPI, pil_kwargs={"compress_level": 3})
     return file.getvalue()
+
+
+def _pin_labels(ax: Axes) -> None:
+    """Or each pass of the layout, and each drawing, would seek their places, which is slow."""
+    ax.set_title(ax.get_title(), y=1, fontproperties=ax.title.get_fontproperties().copy())
+    for axis, across in ((ax.xaxis, 1), (ax.yaxis, 0)):
+        if axis.get_label_position() in ("bottom", "left"):
+            middle, inches = [0.5, 0.5], [0.0, 0.0]
+            middle[across] = 0
+            if axis.get_label_text():
+                axis.get_tightbbox()  # which puts the label clear of the ticks
+                inches[across] = (axis.label.get_position()[across] - ax.bbox.p0[across]) / DPI
+            shift = ScaledTranslation(inches[0], inches[1], ax.figure.dpi_scale_trans)
+            axis.set_label_coords(middle[0], middle[1], ax.transAxes + shift)
 
 
 class Code(NamedTuple):
