@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import ypr_link
 from hooksel.analysis import FIT_KEYS, UNCERTAINTY_KEYS, Analysis, analyse
+from hooksel.curves.curve_set import CurveSet
 from hooksel.errors import Diagnostic, InputError, check_number, check_seed, located
 from hooksel.experiment.comparison import compare
 from hooksel.experiment.field_tables import read_densities
@@ -17,7 +18,7 @@ from hooksel.projection.run import baseline_named, run_file
 from hooksel.report.document import Document
 from hooksel.report.items import Code
 from hooksel.report.pages import joined, make_document
-from hooksel.report.projections import projection_document, stock_document
+from hooksel.report.projections import projection_document, reference_document
 from hooksel.report.selectivity import analysis_document
 from hooksel.report.trade_off import add_trade_off
 from hooksel.study.data import Study
@@ -125,7 +126,7 @@ def _species(
 
 
 def run_study(plan: StudyFile, seed: int, say: Say, submit: Submit) -> Document:
-    """`submit` gives work to a second process: gear comparisons, and then half the figures."""
+    """`submit` gives work to a second process: gear comparisons, the fit's figures and exports."""
     if plan.species:
         return _run_several(plan, seed, say)
     sections = plan.sections
@@ -138,20 +139,20 @@ def run_study(plan: StudyFile, seed: int, say: Say, submit: Submit) -> Document:
     say("Fitting...")
     with located(plan.path.name):
         analysis = _fitted(study, sections, seed)
-    if "projection" in sections:
-        _ = analysis.diagnostics  # once, and not in both processes
-        drawn = submit(_quietly, analysis_document, analysis, False)
-        projection = _projected(plan, sections, analysis, seed, say)
-        assert projection
-        say("Drawing figures...")
-        stock = submit(stock_document, projection)
-        lead, waiting = projection_document(projection), [stock, drawn]
+    _ = analysis.diagnostics  # once, and not in both processes
+    drawn = submit(_quietly, analysis_document, analysis, "projection" not in sections)
+    rest = submit(_quietly, _the_rest, plan, sections, analysis.curves, seed)
+    projection = _projected(plan, sections, analysis, seed, say)
+    say("Drawing figures...")
+    if projection:
+        points = submit(reference_document, projection)
+        document = joined(projection_document(projection), points.result(), drawn.result())
     else:
-        lead, waiting = make_document(analysis), []
-    rest = _the_rest(plan, sections, analysis, seed)
-    document = joined(lead, *(part.result() for part in waiting))
-    with located(f"{plan.path.name}, [compare]"):
-        return joined(document, compared.result() if compared else None, rest)
+        document = drawn.result()
+    if compared:
+        with located(f"{plan.path.name}, [compare]"):
+            document.extend(compared.result())
+    return joined(document, rest.result())
 
 
 def _fitted(study: Study, sections: Sections, seed: int) -> Analysis:
@@ -175,14 +176,14 @@ def _projected(
     return projection
 
 
-def _the_rest(plan: StudyFile, sections: Sections, analysis: Analysis, seed: int) -> Document:
+def _the_rest(plan: StudyFile, sections: Sections, curves: CurveSet, seed: int) -> Document:
     document = Document("Exports")
     document.record_inputs([plan.path])
     if "density" in sections:
         with located(f"{plan.path.name}, [density]"):
             _add_densities(document, dict(sections["density"]), sections["data"] | {"seed": seed})
     with located(f"{plan.path.name}, [export]"):
-        made = export_stage(analysis.curves, sections.get("export", {}))
+        made = export_stage(curves, sections.get("export", {}))
     document.other_files |= made.files
     document.diagnostics += made.diagnostics
     document.add("Exports", *made.summaries)
@@ -237,7 +238,7 @@ def _run_several(plan: StudyFile, seed: int, say: Say) -> Document:
         if "compare" in sections:
             with located(f"{plan.path.name}, [compare] for {name}"):
                 part.extend(_compared(sections["data"] | {"seed": seed}, sections["compare"]))
-        part.extend(_the_rest(plan, sections, analysis, seed))
+        part.extend(_the_rest(plan, sections, analysis.curves, seed))
         if projection:
             projections[name], baseline = projection, projection.baseline[0]
         document.add_folder(folders[name], name, part)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import least_squares
 
 
 def closest(
@@ -15,6 +14,7 @@ def closest(
     free: np.ndarray,
 ) -> tuple[np.ndarray, float]:
     """The least-squares parameters over these starts, and their largest difference."""
+    from scipy.optimize import least_squares
 
     def differences(values: np.ndarray, start: np.ndarray) -> np.ndarray:
         full = start.copy()

@@ -9,7 +9,7 @@ from hooksel.errors import InputError
 from hooksel.experiment.comparison import Comparison
 from hooksel.report.document import Document
 from hooksel.report.experiment import comparison_document
-from hooksel.report.projections import projection_document, stock_document
+from hooksel.report.projections import projection_document, reference_document
 from hooksel.report.selectivity import analysis_document
 from hooksel.results.average import Average
 from hooksel.results.bootstrap import Bootstrap
@@ -28,7 +28,7 @@ def make_document(
 ) -> Document:
     return joined(
         projection_document(projection) if projection else None,
-        stock_document(projection) if projection else None,
+        reference_document(projection) if projection else None,
         analysis_document(analysis, leads=not projection) if analysis else None,
         comparison_document(comparison) if comparison else None,
     )

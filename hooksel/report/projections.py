@@ -56,6 +56,7 @@ def projection_document(projection: Projection) -> Document:
     document.for_terminal = [heading + rest, table.head(MOST_PRINTED)]
     assumed = f" Shown for {options.assumptions(0)}." * (options.sets > 1)
     tied = " An option is tied if the data cannot tell it from the best." * (len(table) > 1)
+    schedules = plots.plot_schedules(projection.stock)
     document.sections = {
         "Explore the options": [item for item in [explorer(projection)] if item],
         "Options": [
@@ -63,6 +64,7 @@ def projection_document(projection: Projection) -> Document:
             Table(table, heading + assumed + tied, "advice.csv"),
             *_evidence(options),
         ],
+        "The stock": [Picture("schedules", schedules, "The stock by age, as it was projected.")],
     }
     return document
 
@@ -104,21 +106,17 @@ def _first_assumed(options: Options) -> tuple[pd.DataFrame, str]:
     return table[assumption_sets(table) == 0], f"With {assumed}. {note}" if assumed else note
 
 
-def stock_document(projection: Projection) -> Document | None:
-    """What lies behind the advice. It is a part of its own, so that another process can draw it."""
+def reference_document(projection: Projection) -> Document | None:
+    """It is a part of its own, so that another process can draw it."""
     if not projection.usable:
         return None
-    document, options, stock = Document("The stock"), Options(projection), projection.stock
+    document, options, stock = Document("Reference points"), Options(projection), projection.stock
     assumed = f" Shown for {options.assumptions(0)}." * (options.sets > 1)
     caption = (
         f"Reference points under the baseline's rules. F is each hook's own.{assumed} Intervals "
         "are over the draws in which a point is found."
     )
-    document.add(
-        document.title,
-        Picture("schedules", plots.plot_schedules(stock), "The stock by age, as it was projected."),
-        Table(reference_table(options), caption, "reference_points.csv"),
-    )
+    document.add(document.title, Table(reference_table(options), caption, "reference_points.csv"))
     table, note = _first_assumed(options)
     if min(table["f"].nunique(), table["min_size"].nunique()) > 2:
         figure = plots.plot_isopleths(table, stock, "ypr", projection.spr_floor, note)
