@@ -1,6 +1,5 @@
 """study.toml: every stage of an analysis, from one file, for one species or several."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,8 +26,8 @@ from hooksel.study.read import StudyReader, read_study
 from hooksel.study.settings import checked_settings
 from hooksel.study.species import TooFewFishError
 from hooksel.tables.toml import check_keys, read_toml, relative_path
-from hooksel.workers import Result, Submit
-from ypr_link.common import DiagnosticWarning
+from hooksel.workers import Submit
+from ypr_link.common import quietly
 
 # Each section's known keys, and those that it needs.
 SECTIONS: dict[str, tuple[list[str], list[str]]] = {
@@ -140,8 +139,8 @@ def run_study(plan: StudyFile, seed: int, say: Say, submit: Submit) -> Document:
     with located(plan.path.name):
         analysis = _fitted(study, sections, seed)
     _ = analysis.diagnostics  # once, and not in both processes
-    drawn = submit(_quietly, analysis_document, analysis, "projection" not in sections)
-    rest = submit(_quietly, _the_rest, plan, sections, analysis.curves, seed)
+    drawn = submit(quietly, analysis_document, analysis, "projection" not in sections)
+    rest = submit(quietly, _the_rest, plan, sections, analysis.curves, seed)
     projection = _projected(plan, sections, analysis, seed, say)
     say("Drawing figures...")
     if projection:
@@ -190,14 +189,8 @@ def _the_rest(plan: StudyFile, sections: Sections, curves: CurveSet, seed: int) 
     return document
 
 
-def _quietly(function: Callable[..., Result], *arguments: Any, **keywords: Any) -> Result:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DiagnosticWarning)  # they travel in the result
-        return function(*arguments, **keywords)
-
-
 def _compared(data: dict[str, Any], options: dict[str, Any]) -> Document:
-    return make_document(comparison=_quietly(compare, **data, **options))
+    return make_document(comparison=quietly(compare, **data, **options))
 
 
 def _add_densities(document: Document, section: dict[str, Any], data: dict[str, Any]) -> None:
@@ -250,7 +243,7 @@ def _run_several(plan: StudyFile, seed: int, say: Say) -> Document:
         for n, why in skipped.items()
     ]
     if projections:
-        table = _quietly(ypr_link.trade_off, projections)
+        table = quietly(ypr_link.trade_off, projections)
         found += [Diagnostic(**diagnostic) for diagnostic in table.attrs["diagnostics"]]
         if len(table):
             add_trade_off(document, table)

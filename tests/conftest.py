@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, settings
 import hooksel
 import ypr_link
 from hooksel.cli import main
-from ypr_link.common import DiagnosticWarning
+from ypr_link.common import DiagnosticWarning, quietly
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
@@ -53,13 +53,6 @@ def pytest_runtest_call(item):
     raised = [w.message.diagnostic for w in caught if isinstance(w.message, DiagnosticWarning)]
     assert {d.code: d.message for d in raised if d.code not in allowed} == {}
     return result
-
-
-def quietly(function, *arguments, **keywords):
-    """For making a test's inputs, whose own diagnostics are tested elsewhere."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DiagnosticWarning)
-        return function(*arguments, **keywords)
 
 
 def codes(result):

@@ -83,7 +83,7 @@ def reproduce(papers: tuple[str, ...], out: Path, seed: int) -> None:
     """Show the source papers' printed values beside ours.
 
     Name any of patterson (the circle-hook study), waters, huntsman, die and pine. With no name,
-    all five are run, which takes about half a minute.
+    all five are run, which takes about a minute.
     """
     from hooksel.cli import terminal
 

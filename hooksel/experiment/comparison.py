@@ -1,6 +1,5 @@
 """Catch rates, lengths and species, compared among gears."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -12,7 +11,6 @@ from hooksel import limits
 from hooksel.display import Block, Shown
 from hooksel.errors import (
     Diagnostic,
-    HookselWarning,
     InputError,
     announce,
     check_number,
@@ -30,7 +28,7 @@ from hooksel.study.sources import is_simulated
 from hooksel.study.species import names_in, same_species_label
 from hooksel.tables.ledger import Ledger
 from hooksel.tables.load import Source
-from ypr_link.common import gathered, length_factor, warning_texts
+from ypr_link.common import gathered, length_factor, quietly, warning_texts
 from ypr_link.common.keywords import checked_keywords
 
 EVERY_SPECIES = "all species"
@@ -348,9 +346,7 @@ def _aged(
     check_size("fish to age", fish["count"].sum(), limits.ROWS, "Leave the ages out.")
     single = fish.loc[fish.index.repeat(fish["count"].astype(int))].reset_index(drop=True)
     cautions += lacking_warning(int(key.lacks(single["length"]).sum()), len(single))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", HookselWarning)
-        return single.assign(count=1.0, age=key.assign(single["length"], seed))
+    return single.assign(count=1.0, age=quietly(key.assign, single["length"], seed))
 
 
 def _undersized(fish: pd.DataFrame, size_limit: float, unit: str) -> pd.DataFrame:

@@ -1,20 +1,19 @@
 """The [export] section of a study file: its keys, and every hook's files."""
 
 import inspect
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from hooksel.curves.curve_set import CurveSet
-from hooksel.errors import Diagnostic, HookselWarning
+from hooksel.errors import Diagnostic
 from hooksel.export.at_age import export_at_age
 from hooksel.export.notes import as_length_type, stated
 from hooksel.export.ss3 import export_ss3
 from hooksel.export.tidy import export_table, table_text
 from hooksel.output import csv_text, file_names
 from hooksel.tables.toml import check_keys
-from ypr_link.common import gathered, warning_texts
+from ypr_link.common import gathered, quietly, warning_texts
 from ypr_link.common.phrases import hook_name
 
 TABLES: dict[str, Callable[..., Any]] = {
@@ -49,16 +48,14 @@ def export_stage(curves: CurveSet, section: Mapping[str, Any]) -> Exported:
     """The files that a study's [export] section asks for. Diagnostics are returned, not raised."""
     curves = as_length_type(curves, section.get("length_type"), section.get("length_regression"))
     parts = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", HookselWarning)
-        if "table" in section:
-            text = table_text(export_table(curves, **section["table"]), curves.simulated)
-            parts.append(Exported({"export/selectivity.csv": text}, [], curves.diagnostics))
-        for hook, name in file_names(curves).items():
-            if "ss3" in section:
-                parts.append(_ss3(curves, hook, name, section["ss3"]))
-            if "at_age" in section:
-                parts.append(_at_age(curves, hook, name, section["at_age"]))
+    if "table" in section:
+        text = table_text(quietly(export_table, curves, **section["table"]), curves.simulated)
+        parts.append(Exported({"export/selectivity.csv": text}, [], curves.diagnostics))
+    for hook, name in file_names(curves).items():
+        if "ss3" in section:
+            parts.append(quietly(_ss3, curves, hook, name, section["ss3"]))
+        if "at_age" in section:
+            parts.append(quietly(_at_age, curves, hook, name, section["at_age"]))
     return Exported(
         {path: text for part in parts for path, text in part.files.items()},
         [summary for part in parts for summary in part.summaries],

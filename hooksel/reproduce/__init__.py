@@ -1,11 +1,10 @@
 """Each source paper's printed values beside ours, computed afresh."""
 
-import warnings
 from collections.abc import Collection
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ypr_link.common import DiagnosticWarning
+from ypr_link.common import quietly
 
 if TYPE_CHECKING:
     from hooksel.report.document import Document
@@ -17,25 +16,15 @@ def _part(paper: str, *arguments: Any) -> "Document":
     from hooksel.report.document import Document
 
     document = Document("")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DiagnosticWarning)  # about single fits, and old stocks
-        import_module(f"{__name__}.{paper}").add(document, *arguments)
+    # Its diagnostics are about single fits, and old stocks.
+    quietly(import_module(f"{__name__}.{paper}").add, document, *arguments)
     return document
 
 
 def reproduce_papers(seed: int, papers: Collection[str] = PAPERS) -> "Document":
-    from hooksel.progress import track
     from hooksel.report.document import Document
-    from hooksel.workers import pool
 
-    others = [paper for paper in PAPERS[1:] if paper in papers]
-    if "patterson" in papers:
-        # Its simulations take as long as all the others, which a second process makes meanwhile.
-        with pool(1) as submit, track("Simulating circle-hook studies") as report:
-            futures = [submit(_part, paper) for paper in others]
-            parts = [_part("patterson", seed, report), *(future.result() for future in futures)]
-    else:
-        parts = [_part(paper) for paper in others]
+    parts = [_part(paper, *[seed] * (paper == "patterson")) for paper in PAPERS if paper in papers]
     title = "The five source papers" if len(parts) == len(PAPERS) else "Source papers"
     if len(parts) == 1:
         title = next(iter(parts[0].sections))

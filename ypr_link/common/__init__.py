@@ -11,6 +11,7 @@ from ypr_link.common.diagnostics import (
     announce,
     gathered,
     note_texts,
+    quietly,
     unusable,
     warning_texts,
 )
@@ -44,6 +45,7 @@ __all__ = [
     "length_factor",
     "length_unit",
     "note_texts",
+    "quietly",
     "stream",
     "stream_name",
     "suggestion",

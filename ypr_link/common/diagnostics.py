@@ -2,12 +2,13 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, TypeVar, get_args
 
 from ypr_link.common.errors import check_choice
 
+Result = TypeVar("Result")
 Severity = Literal["note", "caution", "unusable"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 UNCODED = "uncoded"  # the code of a warning that arrived as plain text
@@ -92,6 +93,13 @@ def warning_texts(diagnostics: Iterable[Diagnostic]) -> list[str]:
 
 def note_texts(diagnostics: Iterable[Diagnostic]) -> list[str]:
     return list(dict.fromkeys(d.message for d in diagnostics if d.severity == "note"))
+
+
+def quietly(function: Callable[..., Result], /, *arguments: Any, **keywords: Any) -> Result:
+    """Call it without raising its diagnostics as warnings. They still travel in its result."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DiagnosticWarning)
+        return function(*arguments, **keywords)
 
 
 def announce(

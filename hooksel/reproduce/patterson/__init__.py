@@ -2,30 +2,35 @@
 results stand beside those of studies simulated from its Table 2."""
 
 import pandas as pd
+from joblib import cpu_count
 from matplotlib.figure import Figure
 
 from hooksel.curves.published import published_curves
 from hooksel.plots.curves import plot_curves
-from hooksel.progress import Report, silent
+from hooksel.progress import track
 from hooksel.report.document import Document
 from hooksel.report.items import Picture
 from hooksel.reproduce.patterson import ledger
 from hooksel.reproduce.patterson.printed import HOOKS
 from hooksel.reproduce.patterson.studies import Outcome, fitted_as_printed, outcome, simulated_study
 from hooksel.results.fit import Fit
-from ypr_link.common import stream
+from hooksel.workers import mapped
+from ypr_link.common import quietly, stream
 from ypr_link.plots.style import COLOURS, add_legend, panels
 
 HEADING = "Patterson and others (2012)"
 STUDIES = 100
+STUDIES_A_WORKER = 20  # at the least, to repay starting it
 COMBINATIONS = {"C1": HOOKS[:2], "C2": HOOKS[::2], "C3": HOOKS[1:]}
 
 
-def outcomes(seed: int, studies: int = STUDIES, report: Report = silent) -> list[Outcome]:
-    done = []
-    for own_seed in stream(seed, "circle-hook studies").integers(2**32, size=studies):
-        done.append(outcome(int(own_seed)))
-        report(len(done) / studies)
+def outcomes(seed: int, studies: int = STUDIES) -> list[Outcome]:
+    seeds = stream(seed, "circle-hook studies").integers(2**32, size=studies).tolist()
+    workers, done = min(cpu_count(), studies // STUDIES_A_WORKER), []
+    with track("Simulating circle-hook studies") as report:
+        for result in mapped(quietly, [(outcome, own) for own in seeds], workers):
+            done.append(result)
+            report(len(done) / studies)
     return done
 
 
@@ -73,8 +78,8 @@ def _findings(
     ]
 
 
-def add(document: Document, seed: int, report: Report = silent) -> None:
-    studies = outcomes(seed, STUDIES, report)
+def add(document: Document, seed: int) -> None:
+    studies = outcomes(seed, STUDIES)
     results, statements = ledger.results(studies), ledger.statements(studies)
     estimates, pairs = ledger.recovery(studies), ledger.correlations(studies)
     document.tables |= {

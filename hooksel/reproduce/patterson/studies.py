@@ -45,7 +45,9 @@ def _rivals(final: Fit) -> dict[tuple[str, ...], float]:
     free = fit(final.study, "exponential-logistic", likelihood="patterson")
     double = fit(final.study, "double-logistic", likelihood="patterson")
     return {
-        ("free beta",): free.curves["15/0"].parameters["beta"],
+        ("free beta",): free.parameters.set_index(["hook", "parameter"])["estimate"][
+            "15/0", "beta"
+        ],
         ("beta is not needed",): 2 * (final.nll - free.nll) < CHI_SQUARE_95,
         ("double logistic is worse",): double.nll > free.nll,
     }
