@@ -253,6 +253,19 @@ def test_a_character_with_no_font_is_not_drawn_as_a_box():
     assert lacks_a_font(figure("\U0010fffd")) and not lacks_a_font(figure("крючок"))
 
 
+def test_the_eumetric_line_is_near_the_best_of_a_fine_grid():
+    def table(sizes):
+        return yl.per_recruit(stock(), SMALL, [0.6, 1.0], min_size=sizes, release_survival=0.9)
+
+    def line(sizes):
+        return list(plots.plot_isopleths(table(sizes), stock()).axes[0].lines[0].get_ydata())
+
+    fine, uneven = table(range(250, 600, 2)), np.array([0, 450, 600])
+    best = list(fine.loc[fine.groupby("f")["ypr"].idxmax(), "min_size"])
+    assert line(range(250, 600, 50)) == pytest.approx(best, abs=10)
+    assert line(uneven) == [uneven[np.abs(uneven - size).argmin()] for size in best]
+
+
 def test_isopleth_panels_share_one_scale():
     table = yl.per_recruit(stock(), HOOKS, np.linspace(0.05, 1, 6), min_size=range(250, 600, 50))
     panels = plots.plot_isopleths(table, stock()).axes[:2]

@@ -89,7 +89,7 @@ def _bound_advice(found: Estimate, coefficient: Coefficient, at_top: bool) -> st
         )
     kind = kind_of(found, coefficient.hooks[0], coefficient.parameter)
     cause = None if coefficient.term else kind.on_upper_bound if at_top else kind.on_lower_bound
-    cause = cause or "The data do not contain it. Try a simpler curve, or share it among hooks."
+    cause = cause or "The data do not pin it down. Try a simpler curve, or share it among hooks."
     return f"It has no standard error, and the others' assume it known. {cause}"
 
 

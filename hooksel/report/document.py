@@ -126,7 +126,7 @@ class Document:
             files[f"figures/{picture.name}.png"] = picture.png
             files[f"figures/{picture.name}.pdf"] = picture.pdf
         sections = dict(self.sections)
-        sections["Notes"] = [*note_texts(diagnostics)]
+        sections["Notes"] = [note for note in note_texts(diagnostics) if note not in self.findings]
         sections["Methods"] = [self.methods[stage] for stage in STAGES if stage in self.methods]
         sections["Inputs and versions"] = self._record(tables.get("inputs.csv"))
         sections["References"] = [*references_for(self._prose(sections))]

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from ypr_link.plots.lettering import choose_fonts, lacks_a_font
+from ypr_link.plots.style import ONE_PANEL
 
 DPI = 140
 
@@ -27,6 +28,7 @@ class Picture:
         self.lacks_a_font = lacks_a_font(figure)
         self.png, self.pdf = _saved(figure, "png"), _saved(figure, "pdf")
         self.narrow = _saved(narrow, "png") if narrow else None
+        self.fits_a_phone = bool(narrow) or figure.get_figwidth() <= ONE_PANEL
 
 
 def _saved(figure: Figure, kind: str) -> bytes:

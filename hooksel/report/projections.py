@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from hooksel.report.document import Document
@@ -119,10 +120,14 @@ def reference_document(projection: Projection) -> Document | None:
     document.add(document.title, Table(reference_table(options), caption, "reference_points.csv"))
     table, note = _first_assumed(options)
     if min(table["f"].nunique(), table["min_size"].nunique()) > 2:
+        sizes = np.unique(table["min_size"])
+        if sizes[0] == 0 and sizes[1] > 2 * np.diff(sizes[1:]).max():
+            table = table[table["min_size"] > 0]  # contours across that gap would be invented
         figure = plots.plot_isopleths(table, stock, "ypr", projection.spr_floor, note)
         caption = (
-            "Yield isopleths, on one scale. The eumetric line is the best minimum size at each F, "
-            "where that lies within the grid."
+            f"Yield isopleths, on one scale, interpolated between {table['min_size'].nunique()} "
+            "minimum sizes. The eumetric line is the best size at each F, where that lies between "
+            "the least and the greatest."
         )
         document.add(document.title, Picture("isopleths", figure, caption))
     return document

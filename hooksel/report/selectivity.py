@@ -160,6 +160,10 @@ def _inputs(
         if isinstance(value, Mapping):
             return ", ".join(f"{key} = {text(item)}" for key, item in value.items())
         if isinstance(value, list | tuple):
+            if len(value) > 5 and all(isinstance(item, float) for item in value):
+                steps = np.diff(value)
+                if np.allclose(steps, steps[0], atol=0):
+                    return f"{text(value[0])} to {text(value[-1])} by {steps[0]:.7g}"
             return ", ".join(map(text, value))
         if isinstance(value, float):
             return f"{value:.7g}"
@@ -242,6 +246,8 @@ def _methods(analysis: Analysis) -> str:
             f"We ranked {len(choice.fits)} candidate models by {choice.criterion} (Hurvich and Tsai"
             f" 1995), with n = {fit.n:,}."
         )
+    if choice.table["penalty"].any():
+        sentences.append("Some carried a further penalty, which the table of models gives.")
     sentences.append(f"The model was: {fit.model}.")
     if fit.inflation > 1:
         sentences.append(

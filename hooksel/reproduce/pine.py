@@ -62,8 +62,8 @@ def patterns(results: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _figure(results: pd.DataFrame, value: str) -> Figure:
-    figure, axes = panels(9, height=2.2)
+def _figure(results: pd.DataFrame, value: str, name: str) -> Figure:
+    figure, axes = panels(9, height=2.2, note=f"Contours of {name}.")
     for ax, (survival, species) in zip(axes, ((s, name) for s in SURVIVALS for name in SPECIES)):
         part = results[(results["species"] == species) & (results["release_survival"] == survival)]
         draw_isopleths(ax, part, "min_size", value, 0.35, eumetric=False)
@@ -103,7 +103,7 @@ def add(document: Document) -> None:
         *(
             Picture(
                 f"pine-{number}",
-                _figure(results, value),
+                _figure(results, value, name),
                 f"Their Figure {number}, redrawn: {name}.",
             )
             for number, (value, name) in enumerate(figures.items(), start=1)

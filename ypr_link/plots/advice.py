@@ -176,7 +176,8 @@ def plot_fates(projection: Projection) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
-        A panel for the baseline, the best option, and each hook under the baseline's rules.
+        A panel for the baseline, the best option, and each hook under the baseline's rules. If
+        those are all one, the next two options stand beside it.
     """
     if projection.by_length is None:
         raise InputError("This stock has no lengths, so its catch cannot be shown by length.")
@@ -185,6 +186,8 @@ def plot_fates(projection: Projection) -> Figure:
     table = table[table["basis"] == projection.basis].dropna(subset=list(FATES))
     shown = pd.concat([_best_and_baseline(options), rows[rows["has_baseline_rules"]]])
     shown = shown[~shown.index.duplicated()].head(6)
+    if len(shown) == 1:
+        shown = pd.concat([shown, rows.drop(shown.index).nlargest(2, "against_best_percent")])
     parts = [
         (f"{name}{' (baseline)' if row['is_baseline'] else ' (best)' * row['is_best']}", part)
         for name, (_, row) in zip(_labels(options, shown, 20), shown.iterrows())

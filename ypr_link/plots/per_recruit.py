@@ -139,13 +139,16 @@ def _label_contours(ax: Axes, lines: ContourSet, corners: np.ndarray) -> None:
 
 
 def _ridge(sizes: np.ndarray, heights: np.ndarray) -> np.ndarray:
-    """Each column's best size, by a parabola through the top three; NaN if it is off the grid."""
+    """Each column's best size, or NaN if it is at the grid's end."""
     ridge = np.full(heights.shape[1], np.nan)
     for column, best in enumerate(heights.argmax(axis=0)):
         if 0 < best < len(sizes) - 1:
             near = slice(best - 1, best + 2)
             a, b, _ = np.polyfit(sizes[near] - sizes[best], heights[near, column], 2)
-            ridge[column] = sizes[best] - (b / (2 * a) if a < 0 else 0)
+            # A parabola through the top three refines it, but strays far if they are uneven.
+            gaps = np.diff(sizes[near])
+            refined = a < 0 and gaps.max() < 2 * gaps.min()
+            ridge[column] = sizes[best] - (b / (2 * a) if refined else 0)
     return ridge
 
 

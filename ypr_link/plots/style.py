@@ -16,6 +16,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 DASHES = ("-", "--", "-.", ":")
 MARKERS = "os^Dv<>P"
 GREY, PALE = "#666666", "#c4c4c4"
+ONE_PANEL = 7.5  # inches wide
 LETTERS_AN_INCH = 14  # in a note or a legend
 
 
@@ -41,13 +42,15 @@ def panels(
 ) -> tuple[Figure, list[Axes]]:
     """A figure that pyplot does not track, so nothing opens a window or leaks. In inches."""
     columns = min(columns, count)
-    rows, width = -(-count // columns), width or (9 if columns > 1 else 7.5)
+    rows, width = -(-count // columns), width or (9 if columns > 1 else ONE_PANEL)
     figure = _Figure(figsize=(width, rows * height + 0.4), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, sharex=share, sharey=share).flat)
     for ax in axes:
         ax.spines[["top", "right"]].set_visible(False)
         ax.tick_params(labelbottom=True)
         ax.locator_params(nbins=5)
+        if width / columns > 6:
+            ax.locator_params("x", nbins=10, steps=[1, 2, 5, 10])
     for ax in axes[count:]:
         ax.remove()
     if note := textwrap.fill(" ".join(note.split()), int(width * LETTERS_AN_INCH)):
