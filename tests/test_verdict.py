@@ -18,6 +18,7 @@ import hooksel.output
 import ypr_link as yl
 from hooksel.curves import words
 from hooksel.projection.starter import starter_scenario
+from hooksel.report import trade_off
 from ypr_link import plots
 from ypr_link.common.phrases import with_interval
 from ypr_link.plots.lettering import distinct, lacks_a_font
@@ -117,15 +118,35 @@ def test_it_says_when_the_tail_decides():
 def test_it_says_when_another_assumption_changes_the_winner():
     result = project(SMALL, 0.4, min_size=[0, 480], release_survival=[1.0, 0.0], spr_floor=0.01)
     assert "with release survival 1, a minimum size of 480 mm gives" in result.verdict
-    assert "ith release survival 0, no minimum size is best instead" in result.verdict
+    assert "ith release survival 0, the baseline is best instead" in result.verdict
 
 
 def test_it_says_when_the_basis_changes_the_winner():
     weak = with_draws("logistic", seed=4, cv=0.01, hook="weak", q=0.2, alpha=0.03, l50=280)
     hooks, options = hooksel.CurveSet((SMALL, weak)), {"min_size": 0, "basis": "equal effort"}
     # At one peak F the hooks are twins. At one effort, only the weak one is under the floor's F.
-    assert "fished at that rate, the floor is missed" in project(hooks, 0.3, **options).verdict
-    assert "fished at that rate" not in project(hooks, 0.02, **options).verdict
+    assert (
+        "the same F for every hook, the floor is missed" in project(hooks, 0.3, **options).verdict
+    )
+    assert "the same F" not in project(hooks, 0.02, **options).verdict
+
+
+def test_an_estimate_outside_its_own_interval_is_pointed_out():
+    (part,) = SMALL.components
+    extreme = replace(SMALL, components=(replace(part, estimate=1.2 * part.estimate),))
+    assert "outside-interval" in codes(project(extreme)) - codes(project(SMALL))
+
+
+def test_several_species_verdict_weighs_the_chance_of_missing_a_floor():
+    spr = yl.per_recruit(stock(), SMALL, 0.1)["spr"][0]
+    projections = {
+        name: project(f=0.1, min_size=0, spr_floor=floor)
+        for name, floor in {"gag": 0.1, "scamp": spr - 0.0005}.items()
+    }
+    chance = projections["scamp"].advice["chance_spr_below_floor"][0]
+    said = trade_off.verdict(yl.trade_off(projections))[0]
+    assert "hook 9/0 and hook 15/0 keep gag and scamp at their SPR floors" in said
+    assert said.endswith(f"missing one is {chance:.0%} with hook 9/0 (for scamp).")
 
 
 def test_a_tie_with_fewer_dead_discards_is_pointed_out():

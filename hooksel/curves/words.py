@@ -92,13 +92,13 @@ def _shapes(curves: CurveSet) -> str:
 
     def which(hooks: list[str]) -> str:
         if len(hooks) == len(curves):
-            return " with every hook" * (len(curves) > 1)
+            return f", with {'either' if len(curves) == 2 else 'any'} hook" * (len(curves) > 1)
         return f" with {listing(map(hook_name, hooks))}"
 
     phrases = {
         "falls": "it falls again for large fish{}",
         "holds": "it stays high for large fish{}",
-        "unknown": "the data cannot tell whether it falls again for large fish{}",
+        "unknown": "it is unclear whether selectivity falls again for large fish{}",
     }
     said = "; ".join(phrases[name].format(which(hooks)) for name, hooks in groups.items() if hooks)
     return f"as far as the data reach (about {rounded(max(tops))} {curves.unit}), {said}"

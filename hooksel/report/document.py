@@ -12,7 +12,7 @@ import pandas as pd
 from hooksel import __version__
 from hooksel.display import Block
 from hooksel.output import Files, csv_text, write_files
-from hooksel.report.items import Item, Picture, Table
+from hooksel.report.items import Item, Link, Picture, Table
 from hooksel.report.page import FirstScreen, render
 from hooksel.report.references import references_for
 from hooksel.tables.ledger import Ledger
@@ -74,7 +74,7 @@ class Document:
             for d in part.all_diagnostics()
             if d.severity != "note"
         ]
-        self.add("Species", f"{name} (in full, {folder}/report.html). {part.verdict()}")
+        self.add("Species", Link(f"{folder}/report.html", f"The report for {name}", part.verdict()))
 
     def record_inputs(self, paths: Iterable[Path]) -> None:
         self.checksums |= {

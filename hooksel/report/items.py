@@ -65,6 +65,14 @@ class Code(NamedTuple):
     text: str
 
 
+class Link(NamedTuple):
+    """A paragraph that opens with a link to a file beside the report."""
+
+    path: str
+    label: str
+    text: str
+
+
 class Table(NamedTuple):
     """A numbered table. `file` is the CSV file that holds all of it."""
 
@@ -77,4 +85,4 @@ class Explorer(NamedTuple):
     data: dict[str, Any]  # as explorer.js reads it
 
 
-Item: TypeAlias = str | pd.DataFrame | Table | Picture | Code | Explorer
+Item: TypeAlias = str | pd.DataFrame | Table | Picture | Code | Link | Explorer

@@ -11,7 +11,7 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, Template
 
 from hooksel.display import table_html
-from hooksel.report.items import Code, Explorer, Item, Picture, Table
+from hooksel.report.items import Code, Explorer, Item, Link, Picture, Table
 from ypr_link.common import Diagnostic
 
 
@@ -62,6 +62,8 @@ def render(
             return _table(item, most_rows, None)
         if isinstance(item, Explorer):
             return {"kind": "explorer", "data": item.data}
+        if isinstance(item, Link):
+            return {"kind": "link", **item._asdict()}
         if isinstance(item, Code):
             return {"kind": "code", "text": item.text}
         return {"kind": "text", "text": item}

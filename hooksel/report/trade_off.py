@@ -8,35 +8,26 @@ from hooksel.report.document import Document
 from hooksel.report.items import Picture, Table
 from hooksel.report.options import worded_columns
 from hooksel.report.page import FirstScreen
-from ypr_link.common.phrases import change_text, hook_name, listing, rounded, sentence
+from ypr_link.common.phrases import chance_text, change_text, hook_name, listing, rounded, sentence
 from ypr_link.plots import plot_trade_off
 from ypr_link.plots.style import source_note
 from ypr_link.words.options import worded
-from ypr_link.words.verdict import KEY
+from ypr_link.words.verdict import KEY, SAFE
 
 F_RULES = {"current_f": "its current F", "only_f": "the F given", "m": "an F equal to its M"}
-
-
 HEADINGS = {
     "landings_change_percent": "Change in landings",
     "dead_discards_change_percent": "Change in dead discards",
     "spr": "SPR",
     "chance_spr_below_floor": "Chance under the floor",
 }
-LANDINGS = "landings_change_percent"
+LANDINGS, CHANCE = "landings_change_percent", "chance_spr_below_floor"
+MOST_NAMED = 4  # species in one sentence
 
 
 def verdict(table: pd.DataFrame) -> list[str]:
     """No option is called best, since that would weigh one species against another."""
-    every = table["species"].nunique()
-    meets = table[table["spr"] >= table["spr_floor"]].groupby("hook", sort=False).size()
-    safe = [hook_name(str(hook)) for hook in meets.index[meets == every]]
-    floors = f"{listing(safe)} keep{'s' * (len(safe) == 1)}" if safe else "no hook keeps"
-    floors = f"at equal effort and today's size limits, {floors} every species at its SPR floor"
-    if not safe:
-        never = table.groupby("species", sort=False).filter(lambda t: (t.spr < t.spr_floor).all())
-        if len(never):
-            floors += f": {listing(never['species'].unique())} would be under it with any"
+    floors = _floors(table)
     others, baseline = table[~table["is_baseline"]], table[table["is_baseline"]]["hook"].iloc[0]
     changes = [
         f"by {listing(_ends(rows[LANDINGS].dropna()), 'to')} with {hook_name(str(hook))}"
@@ -49,6 +40,27 @@ def verdict(table: pd.DataFrame) -> list[str]:
             1, f"against {hook_name(baseline)}, the species' landings change {listing(changes)}"
         )
     return [*map(sentence, said)]
+
+
+def _floors(table: pd.DataFrame) -> str:
+    species, meets = table["species"].unique(), table["spr"] >= table["spr_floor"]
+    whom = listing(species) if len(species) <= MOST_NAMED else f"all {len(species)} species"
+    at = f"{whom} at {'their SPR floors' if len(species) > 1 else 'its SPR floor'}"
+    opening = "at equal effort and today's size limits"
+    counts = meets.groupby(table["hook"], sort=False).sum()
+    if not (safe := list(counts.index[counts == len(species)])):
+        never = [name for name in species if not meets[table["species"] == name].any()]
+        always = f": {listing(never)} would be under it with any" if never else ""
+        return f"{opening}, no hook keeps {at}{always}"
+    said = f"{opening}, {listing(map(hook_name, safe))} keep{'s' * (len(safe) == 1)} {at}"
+    if CHANCE not in table:
+        return said
+    risky = table[table["hook"].isin(safe) & (table[CHANCE] > SAFE)]
+    risks = [
+        f"{chance_text(row[CHANCE])} with {hook_name(row['hook'])} (for {row['species']})"
+        for _, row in risky.loc[risky.groupby("hook", sort=False)[CHANCE].idxmax()].iterrows()
+    ]
+    return f"{said}, but the chance of missing one is {listing(risks)}" if risks else said
 
 
 def _ends(percents: pd.Series) -> list[str]:

@@ -235,6 +235,22 @@ def _about_landings(grid: Grid, raw: Raw) -> Iterator[Diagnostic]:
         )
 
 
+def about_intervals(advice: pd.DataFrame) -> Iterator[Diagnostic]:
+    outside = pd.Series(False, advice.index)
+    for name in (name for name in ("ypr", "spr") if f"{name}_lower" in advice):
+        lower, upper = 0.999 * advice[f"{name}_lower"], 1.001 * advice[f"{name}_upper"]
+        outside |= (advice[name] < lower) | (advice[name] > upper)
+    if outside.any():
+        yield Diagnostic(
+            "outside-interval",
+            "caution",
+            "For some options, the estimate of yield or SPR lies outside its own interval. "
+            "Estimates come from the one best curve, and intervals from all that fit the data, so "
+            "that curve is an extreme among them. Quote the intervals, and not the estimates.",
+            tuple(dict.fromkeys(advice["hook"][outside])),
+        )
+
+
 def other_tail(grid: Grid) -> Grid | None:
     """The grid with its other tail, if that changes any curve."""
     if not any(g.support and g.support[1] < grid.stock.largest for g in grid.every_gear):

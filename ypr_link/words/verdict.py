@@ -18,7 +18,7 @@ AT_F = {
     "m": "At an F of {:g} (set to natural mortality, as no current F was given)",
 }
 BASES = {
-    PEAK: "every hook fished at that rate",
+    PEAK: "the same F for every hook",
     EFFORT: "the same effort for every hook",
     LANDINGS: "landings held to the baseline's",
 }
@@ -68,9 +68,9 @@ def verdict(projection: Projection) -> list[str]:
     doubts = [
         *_first_years(options, best),
         *_safer(options, rows, best),
-        *_tail(options, best, baseline),
         *_assumed(options, best),
         *_other_basis(options, best),
+        *_tail(options, best, baseline),
     ]
     if any(d.code == "no-release-survival" for d in projection.diagnostics):
         doubts.append("no release survival was given, so every released fish is taken to live")
@@ -230,7 +230,8 @@ def _upset(options: Options, rows: pd.DataFrame, best: pd.Series, condition: str
     same = rows.loc[best.name]  # type: ignore[call-overload]
     if not (same["is_best"] or same["tied_with_best"]):
         winner = rows[rows["is_best"]].iloc[0]
-        yield f"{condition}, {options.name(winner)} is best instead"
+        name = "the baseline" if winner["is_baseline"] else options.name(winner)
+        yield f"{condition}, {name} is best instead"
     elif best["meets_floor"] and not same["meets_floor"]:
         yield f"{condition}, the floor is missed"
 
