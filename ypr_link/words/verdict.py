@@ -268,5 +268,5 @@ def details(projection: Projection) -> Iterator[str]:
         rows = options.rivals(basis, number)
         row = rows[rows["is_best"]].iloc[0]
         what = "is best" if row["meets_floor"] else "comes nearest to the floor"
-        again = " here too" * (row.name == best.name)
+        again = " here too" if row.name == best.name else ""
         yield f"{condition}, {options.name(row)} {what}{again}: {_outcome(options, row)}."
