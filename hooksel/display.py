@@ -1,6 +1,7 @@
 """Sentences and tables, as text or HTML."""
 
 import html
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -59,6 +60,8 @@ def table_html(frame: pd.DataFrame) -> str:
 
     def cell(tag: str, text: str, kind: str) -> str:
         style = "number" if kind in "iuf" else "long" if len(text) > 30 else "text"
+        if style == "text" and (parts := re.fullmatch(r"(\S+) (\(.+\))", html.escape(text))):
+            return f"<{tag} class=interval>{parts[1]} <span>{parts[2]}</span></{tag}>"
         return f"<{tag} class={style}>{html.escape(text)}</{tag}>"
 
     def row(tag: str, texts: Sequence[str]) -> str:

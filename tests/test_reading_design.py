@@ -388,6 +388,18 @@ def test_labels_that_resemble_the_species(label):
     assert_same(read(work, species=re.search('--species "(.*)"', warning)[1]), WORK)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_scientific_and_common_names_in_one_column(order):
+    asked, other = ["Gray Triggerfish", "Balistes capriscus"][::order]
+    names = np.where(np.arange(len(WORK.catch)) % 4, asked, other)
+    third = WORK.catch.assign(species=["Black drum", "Pagrus pagrus"][::order][0])
+    catch = pd.concat([WORK.catch.assign(species=names), third])
+    work = WORK._replace(catch=catch, survey=WORK.survey.assign(species=asked))
+    (warning,) = quietly(read, work, species=asked).warnings
+    assert f"kind of name: {other} (" in warning
+    assert_same(read(work, species=f"{asked}={other}"), WORK)
+
+
 def test_one_reading_serves_several_species():
     work = WORK.changed(lambda t: pd.concat([t.assign(sp="a"), t[::2].assign(sp="b")]), FISH)
     reader = StudyReader({**work._asdict(), "bins": EDGES})

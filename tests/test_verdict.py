@@ -1,5 +1,6 @@
 """The verdict says what the tables hold, and nothing that cannot be quoted."""
 
+import json
 import re
 import tomllib
 from dataclasses import replace
@@ -149,6 +150,35 @@ def test_several_species_verdict_weighs_the_chance_of_missing_a_floor():
     assert said.endswith(f"missing one is {chance:.0%} with hook 9/0 (for scamp).")
 
 
+@pytest.mark.parametrize(
+    ("sizes", "side"), [([600, 550], "smaller"), ([300, 250], "larger"), ([450, 250, 650], None)]
+)
+def test_the_end_of_the_list_is_not_passed_off_as_an_optimum(sizes, side):
+    result = project(SMALL, 0.6, min_size=sizes, release_survival=0.9, spr_floor=0.01, draws=0)
+    assert re.findall(r"o (\w+) minimum size was tried", result.verdict) == [side] * bool(side)
+    shown = [label.get_text() for label in result.plot().axes[0].get_yticklabels()]
+    assert shown == [f"{size} mm" for size in sorted(sizes)]
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"maturity_width": 60, "fecundity_a": 2e-3, "fecundity_b": 3.2, "trophy_length": 600},
+        {"maturity_length": None, "maturity_age": 3, "maturity_width": 1, "weight_b": 3.05},
+        {"weight_a": None, "weight_inf": 7000, "m": None, "temperature": 22},
+    ],
+)
+def test_growth_in_mm_with_limits_in_inches_is_the_same_stock(more):
+    def table(limits, **units):
+        fish = {key: value for key, value in (FISH | more | units).items() if value is not None}
+        fishery = {"f": 0.3, "min_size": limits, "release_survival": 0.7}
+        result = quietly(hooksel.project, {"stock": fish, "fishery": fishery}, HOOKS)
+        return result.table[["ypr", "spr", "eggs_per_recruit", "trophy_share_catch"]]
+
+    inches = table([12, 16], length_unit="in", formula_unit="mm")
+    np.testing.assert_allclose(inches, table([304.8, 406.4]), rtol=1e-6)
+
+
 def test_a_tie_with_fewer_dead_discards_is_pointed_out():
     result = project(SMALL, 0.1, min_size=[200, 280])
     low, high = result.advice["dead_release_weight"]
@@ -242,6 +272,8 @@ def test_the_starter_scenario_has_the_fits_hooks_and_no_stock(cli):
         text, found = re.subn(rf"(?m)^# {key} =", f"{key} = {value}", text)
         assert found == 1
     Path("scenario.toml").write_text(text)
+    assert "baseline hook" in cli("project", "scenario.toml").err  # which is never guessed
+    Path("scenario.toml").write_text(text.replace('"?"', json.dumps(curves.curves[0].hook)))
     ours = quietly(hooksel.project, "scenario.toml").advice["ypr"]
     assert list(ours) == pytest.approx(list(project(basis="equal effort").advice["ypr"]), rel=1e-4)
 

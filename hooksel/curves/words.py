@@ -101,7 +101,8 @@ def _shapes(curves: CurveSet) -> str:
         "unknown": "it is unclear whether selectivity falls again for large fish{}",
     }
     said = "; ".join(phrases[name].format(which(hooks)) for name, hooks in groups.items() if hooks)
-    return f"as far as the data reach (about {rounded(max(tops))} {curves.unit}), {said}"
+    reach = " to ".join(dict.fromkeys(map(rounded, (min(tops), max(tops)))))
+    return f"as far as the data reach (about {reach} {curves.unit}), {said}"
 
 
 def _alike(curves: CurveSet) -> str:

@@ -10,7 +10,7 @@ from hooksel.inference.estimate import Estimate
 from hooksel.inference.false_dome import CVS, explaining_cv
 from hooksel.inference.precision import Precision
 from hooksel.inference.smooth import ShapeCheck
-from ypr_link.common.phrases import hook_name
+from ypr_link.common.phrases import hook_name, listing
 
 LIKELY_CV = 0.1  # lasers and stereo cameras can err by this much at poor angles
 
@@ -133,15 +133,18 @@ def dome_diagnostics(outlines: Outlines, precision: Precision) -> Iterator[Diagn
     if not (domed and unknown and precision.found.likelihood.name == "conditional"):
         return
     cv = explaining_cv(precision)
+    dome = "this dome"
+    if len(study.hooks) > 1:
+        dome = f"the dome{'s' * (len(domed) > 1)} of {listing(map(hook_name, domed))}"
     if cv == 0:
-        finding = "Flat-topped curves fit as well as this dome, with no error in the survey."
+        finding = f"Flat-topped curves fit as well as {dome}, with no error in the survey."
     elif np.isinf(cv):
         finding = (
-            f"Error in the survey's lengths cannot explain this dome, up to a CV of {CVS[-1]:.0%}."
+            f"Error in the survey's lengths cannot explain {dome}, up to a CV of {CVS[-1]:.0%}."
         )
     else:
         finding = (
-            f"Error in the survey's lengths with a CV of {cv:.0%} would explain this dome away: "
+            f"Error in the survey's lengths with a CV of {cv:.0%} would explain away {dome}: "
             "flat-topped curves would then fit as well."
         )
     yield Diagnostic(

@@ -1,7 +1,6 @@
 """Running a scenario."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +15,7 @@ from hooksel.projection.files import Reading
 from hooksel.projection.fleets import FISHERY_KEYS, read_fishery, read_other_fleets
 from hooksel.tables.toml import check_keys, read_toml
 from ypr_link import Projection
-from ypr_link.common import gathered, warning_texts
+from ypr_link.common import gathered, quietly, warning_texts
 
 
 def project(
@@ -112,6 +111,9 @@ def _run(
     options["baseline_hook"] = baseline_hook
     options |= check_keys(document.get("comparison", {}), "[comparison]", sections.COMPARISON_KEYS)
     options |= sections.read_uncertainty(document.get("uncertainty", {}))
+    spread = options["uncertain"].get("linf")
+    if "formula_unit" in document["stock"] and spread and spread.sd is not None:
+        raise InputError("With formula_unit, an sd of linf could be in either unit. Give its cv.")
     if seed is not None:
         options["seed"] = seed
     if "other_fleets" in document:
@@ -122,9 +124,8 @@ def _run(
         options["recruitment"] = sections.read_recruitment(document["recruitment"])
     if "transition" in document:
         options["transition"] = sections.read_transition(document["transition"])
-    with track("Projecting", progress) as report, warnings.catch_warnings():
-        warnings.simplefilter("ignore", ypr_link.ProjectionWarning)
-        result = ypr_link.project(stock, progress=report, **options)
+    with track("Projecting", progress) as report:
+        result = quietly(ypr_link.project, stock, progress=report, **options)
     if options.get("draws") and not result.draws:
         message = (
             "There are no intervals, because the curves have no draws and nothing is uncertain."

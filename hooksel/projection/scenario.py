@@ -9,6 +9,7 @@ from hooksel.errors import InputError, check_choice, located
 from hooksel.projection.files import Reading, read_ages
 from hooksel.study.settings import sequence_from
 from hooksel.tables.toml import check_keys
+from ypr_link.common import length_factor, length_unit
 
 SECTIONS = (
     "stock",
@@ -60,13 +61,19 @@ def _field_names(cls: type) -> list[str]:
     return [field.name for field in fields(cls) if field.repr]
 
 
-STOCK_KEYS = (*_field_names(ypr_link.Stock), "preset", "temperature")
+STOCK_KEYS = (*_field_names(ypr_link.Stock), "preset", "temperature", "formula_unit")
 TRANSITION_KEYS = _field_names(ypr_link.Transition)
 
 
 def read_stock(section: object, reading: Reading) -> ypr_link.Stock:
     values = check_keys(section, "[stock]", STOCK_KEYS)
     name, temperature = values.pop("preset", None), values.pop("temperature", None)
+    formula_unit = values.pop("formula_unit", None)
+    if formula_unit is not None and (name or "at_age" in values):
+        raise InputError(
+            "[stock] formula_unit is for a stock given by formulas alone, so drop it. A preset is "
+            "converted to length_unit, and a table's header can name its unit, as length_mm does."
+        )
     by_pauly = temperature is not None
     if by_pauly and "m" in values:
         raise InputError("[stock] has both m and temperature, which gives Pauly's m. Drop one.")
@@ -81,12 +88,28 @@ def read_stock(section: object, reading: Reading) -> ypr_link.Stock:
     with located("[stock]"):
         if "at_age" in values and not isinstance(values["at_age"], Mapping):
             values["at_age"] = read_ages(values["at_age"], reading)
-        stock = ypr_link.Stock(**values) if name is None else ypr_link.preset(name, **values)
+        if formula_unit is not None:
+            stock = _converted(values, length_unit(formula_unit, "formula_unit"))
+        else:
+            stock = ypr_link.Stock(**values) if name is None else ypr_link.preset(name, **values)
         if by_pauly:
             return replace(
                 stock, m=ypr_link.pauly_m(stock.linf, stock.k, temperature, stock.length_unit)
             )
         return stock
+
+
+def _converted(values: dict[str, Any], formula_unit: str) -> ypr_link.Stock:
+    """Checked as it was written, so that errors quote the user's own numbers."""
+    written: dict[str, Any] = values | {"length_unit": formula_unit}
+    stock = ypr_link.Stock(**written)
+    unit = length_unit(values.get("length_unit", "mm"), "length_unit")
+    factor = length_factor(formula_unit, unit)
+    powers = {"linf": 1, "maturity_length": 1, "trophy_length": 1, "weight_a": -stock.weight_b}
+    powers["maturity_width"] = 0 if stock.maturity_length is None else 1
+    powers["fecundity_a"] = -(stock.fecundity_b or 0)
+    scaled = {key: values[key] * factor**power for key, power in powers.items() if key in values}
+    return replace(stock, length_unit=unit, **scaled)
 
 
 def read_transition(section: object) -> ypr_link.Transition:

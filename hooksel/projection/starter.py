@@ -6,36 +6,40 @@ from hooksel.curves.curve_set import CurveSet
 
 TEMPLATE = """\
 # A scenario for the curves beside this file.{simulated}
-# Fill in [stock] and [fishery], removing the # from each line that you use. Then run:
+# Fill in each section, removing the # from each line that you use. Then run:
 #     hooksel project scenario.toml
-# Lengths are in {unit}, ages in years, and rates per year. docs/projection.md has every key.
+# Ages are in years, and rates per year. docs/projection.md has every key.
 # A later fit leaves this file alone once you have edited it.
 
 [stock]
-length_unit = "{unit}"
+length_unit = "{unit}"      # of size limits and results: "mm", "cm" or "in". Curves are converted.
 weight_unit = "g"       # or "kg" or "lb"
 {length_type}
 # Describe the fish in one of three ways.
 # 1. By formulas:
-# linf =                # von Bertalanffy growth, in {unit}
+# formula_unit = "mm"   # the unit of the lengths in these formulas, if it is not length_unit
+# linf =                # von Bertalanffy growth
 # k =
 # t0 =
+# length_cv =           # the spread of lengths at one age, such as 0.1; by default none
 # m =                   # natural mortality
 # max_age =
-# weight_a =            # weight = weight_a x length ^ weight_b, in the two units above
+# weight_a =            # weight = weight_a x length ^ weight_b
 # weight_b =
-# maturity_length =     # at which half are mature, in {unit}
+# maturity_length =     # all fish are mature from this length, unless you give the next
+# maturity_width =      # the distance from half of them mature to 95%
 # 2. By a table with the columns age, length, weight, m and maturity:
 # at_age = "stock.csv"
-# plus_group = true     # if its last age stands for all older fish
 # 3. By the name of a published stock, from the list in docs/projection.md:
 # preset =
+# With 1 or 2, fish past the last age are dropped, which overstates SPR, unless you keep them:
+# plus_group = true
 
 [fishery]
 curves = "curves.json"
 {hooks}f = "0.05:1:0.05"       # the fishing rates to show, as FROM:TO:STEP or a list
 # current_f =           # today's fishing rate, at which the advice is given
-# min_size =            # the size limits to compare, as a list in {unit}; 0 is none
+# min_size =            # the size limits to compare, as a list in length_unit; 0 is none
 # release_survival =    # the share of released fish that live, from 0 to 1
 {basis}# tail = "both"         # also show the curves held level above the lengths with enough fish
 
@@ -62,7 +66,7 @@ def starter_scenario(curves: CurveSet, powers_estimated: bool) -> str:
         length_type=KIND.format(kind) if kind else NO_KIND,
         hooks=f"hooks = [{', '.join(labels)}]\n" * several,
         basis=f'basis = "{basis}"  # or "{other}", or "equal landings"\n' * several,
-        baseline=f"baseline_hook = {labels[0]}   # change this to today's hook\n" * several,
+        baseline='baseline_hook = "?"     # today\'s hook: one of those above\n' * several,
     )
 
 

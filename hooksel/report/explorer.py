@@ -27,7 +27,7 @@ def explorer(projection: Projection) -> Explorer | None:
         return None
     names = [*options.choices, "f", "basis", "assumed"]
     levels = {name: pd.Index(table[name].unique()) for name in names}
-    levels["f"] = levels["f"].sort_values()
+    levels |= {name: levels[name].sort_values() for name in ("f", "min_size") if name in levels}
     rivals = options.rivals()
     best, baseline = (rivals[rivals[name]] for name in ("is_best", "is_baseline"))
     quantities = [options.landings, options.discards, "spr"]

@@ -65,7 +65,10 @@ def reference_table(options: Options) -> pd.DataFrame:
     rivals, points = options.rivals(), options.projection.reference_points
     points = options.rows_of(points, rivals[rivals["is_baseline"]].iloc[0], by_hook=True)
     points = points.drop_duplicates(["hook", "reference_point"])
-    headings = {"f": "F", options.landings: options.label(options.landings), "spr": "SPR"}
+    headings = {"f": "F"}
+    if len(options.hooks) > 1 and options.projection.basis == "equal effort":
+        headings = {"f": "Its own F", "effort": "Baseline hook's F at that effort"}
+    headings |= {options.landings: options.label(options.landings), "spr": "SPR"}
     notes = list(points["note"])
     for n, share in enumerate(points.get("chance_exists", ())):
         if (notes[n] and share > 0) or (not notes[n] and share < 1):

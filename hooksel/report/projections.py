@@ -93,6 +93,8 @@ def _evidence(options: Options) -> Iterator[Item]:
             current_f=projection.current_f,
         )
         caption = "Each hook against F, under the baseline's rules, with any 95% intervals."
+        if len(options.hooks) > 1 and projection.basis != "equal peak F":
+            caption += " F is the baseline hook's, and each of the others has its own."
         yield Picture("against-f", figure, caption)
     if max(table["hook"].nunique(), table["min_size"].nunique()) > 1:
         figure = plots.plot_comparison(projection, note=source_note(projection.simulated))
@@ -126,8 +128,9 @@ def reference_document(projection: Projection) -> Document | None:
         figure = plots.plot_isopleths(table, stock, "ypr", projection.spr_floor, note)
         caption = (
             f"Yield isopleths, on one scale, interpolated between {table['min_size'].nunique()} "
-            "minimum sizes. The eumetric line is the best size at each F, where that lies between "
-            "the least and the greatest."
+            "minimum sizes."
         )
+        if any(line.get_label() == "Eumetric line" for ax in figure.axes for line in ax.lines):
+            caption += " The eumetric line is the best size at each F."
         document.add(document.title, Picture("isopleths", figure, caption))
     return document

@@ -194,7 +194,7 @@ def _findings(analysis: Analysis) -> Iterator[str]:
     if len(choice.fits) > 1:
         caution = " Intervals allow for the others too." * bool(analysis.average)
         text += (
-            f" Of {len(choice.fits)} models, {choice.criterion} prefers this one, with "
+            f" Of {len(choice.fits)} models, {choice._ranked_by} prefers this one, with "
             f"{choice.table['weight'].iloc[0]:.0%} of the weight: {fit.model}.{caution}"
         )
     yield text
@@ -247,7 +247,10 @@ def _methods(analysis: Analysis) -> str:
             f" 1995), with n = {fit.n:,}."
         )
     if choice.table["penalty"].any():
-        sentences.append("Some carried a further penalty, which the table of models gives.")
+        sentences.append(
+            "A penalty was added for mixing flat and domed curves, for implausibly steep "
+            "falls, and for simplifying where large fish were few."
+        )
     sentences.append(f"The model was: {fit.model}.")
     if fit.inflation > 1:
         sentences.append(

@@ -160,9 +160,13 @@ class Choice(CurveResult):
 
     def _headline(self) -> str:
         return (
-            f"{len(self.fits)} model{'s' * (len(self.fits) > 1)} ranked by {self.criterion}, with "
+            f"{len(self.fits)} model{'s' * (len(self.fits) > 1)} ranked by {self._ranked_by}, with "
             f"n = {self.best.n:,} measured fish."
         )
+
+    @property
+    def _ranked_by(self) -> str:
+        return self.criterion + " plus a penalty" * bool(self.table["penalty"].any())
 
     def _ranking(self) -> list[Block]:
         return [self._headline(), self.table.head(8).drop(columns=["curve", "converged"])]

@@ -52,7 +52,7 @@ def read_lengths(table: Table, side: str, settings: Settings) -> Lengths:
     table.leave_out(
         text,
         f"text in the length cell: {table.examples(column, text)}",
-        "Correct them to plain numbers to use them.",
+        "Correct them to plain numbers; or empty the cells, if those fish were not measured.",
         unreadable=True,
     )
     table.leave_out(

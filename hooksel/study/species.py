@@ -1,6 +1,7 @@
 """Which species each row is, when several columns name it and some names are misspelled."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
 
 import numpy as np
@@ -9,6 +10,11 @@ import pandas as pd
 from hooksel.errors import Diagnostic, InputError, listed, suggestion
 from hooksel.tables import cells, headers
 from hooksel.tables.table import Column, Table, combined, joined
+
+SCIENTIFIC = re.compile(
+    r"[a-z]{2,}(us|es|is|as|ys|um|on|ps|er|[aox]) [a-z]{2,}(us|es|is|ns|ps|um|ae|on|[aiox])"
+)
+COMMON = re.compile(r"(\wfish|snapper|grouper|bass|porgy|grunt|jack|shark|drum|bream|perch)$")
 
 
 class TooFewFishError(InputError):
@@ -170,9 +176,28 @@ def _leave_out_others(
             f"a similar species name: {listed(near)}",
             f'If they are the same species, give --species "{"=".join([*names, *near[:8]])}".',
         )
+        if other_kind := _of_another_kind(own, column.distinct(unsure & table.alive)):
+            table.leave_out(
+                unsure & column.where(set(other_kind).__contains__),
+                f"a species in another kind of name: {listed(other_kind)}",
+                "The column mixes common and scientific names. If one of these is the same species,"
+                f' give --species "{"=".join(names)}=NAME".',
+            )
     others = species_labels(columns, len(rows))[~rows & table.alive].value_counts()
     others = others[others > 0].sort_index().sort_values(ascending=False, kind="stable")
     table.leave_out(~rows, f"another species: {listed(others.index, 12)}")
+
+
+def _of_another_kind(own: Sequence[str], others: Iterable[str]) -> list[str]:
+    """Scientific names, if none of ours is one; or common names, if all of ours are scientific."""
+
+    def is_scientific(name: str) -> bool:
+        return bool(SCIENTIFIC.fullmatch(" ".join(headers.words(name))))
+
+    scientific = [*map(is_scientific, own)]
+    if all(scientific):
+        return sorted(name for name in others if COMMON.search(name.casefold()))
+    return [] if any(scientific) else sorted(filter(is_scientific, others))
 
 
 def _resembles(label: str, name: str) -> bool:

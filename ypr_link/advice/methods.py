@@ -63,6 +63,10 @@ def _of_the_stock(stock: Stock) -> Iterator[str]:
         yield f"Natural mortality was {rates} per year{lorenzen * stock.lorenzen}."
     if stock.length_cv or "length_cv" in stock._given:
         yield "Curves and size limits were averaged over a normal spread of length at each age."
+    elif stock._has_lengths and stock.growth_groups == 1:
+        yield "All fish of one age were taken to have one length."
+    if not stock.maturity_width and (stock.maturity_length or stock.maturity_age):
+        yield "Maturity was a knife edge."
     if stock.spawn_time:
         yield f"Fish spawned when {stock.spawn_time:g} of the year had gone."
     if stock.f_before_spawning is not None:

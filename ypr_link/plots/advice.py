@@ -107,6 +107,7 @@ def plot_options(projection: Projection, *, narrow: bool = False) -> Figure:
         ax.axhspan(at - 0.5, at + 0.5, color="#e9e9e9", zorder=0, label="Baseline")
         for change in np.flatnonzero(rows["hook"] != rows["hook"].shift())[1:]:
             ax.axhline(change - 0.5, color=PALE, linewidth=0.5 * bool(options.rules))
+        title = title.replace(" ", "\n") if narrow else title
         ax.set_title(title, fontsize=9 if narrow else 11, fontweight="bold")
         ax.set(ylim=(len(rows) - 0.5, -0.5), yticks=[])
         ax.tick_params(labelsize=8 if narrow else 9, left=False)

@@ -31,7 +31,7 @@ REPLACED = {
     "length_cv": ("length_cv",),
 }
 # Shares of unfished spawning that come after max_age, for a note and for a caution.
-SOME_CUT_OFF, MUCH_CUT_OFF = 0.05, 0.15
+MUCH_CUT_OFF = 0.05  # of unfished spawning, which is about the share by which SPR is overstated
 
 
 def check_stock(stock: "Stock") -> None:
@@ -239,10 +239,10 @@ def _about_the_last_age(stock: "Stock") -> Iterator[Diagnostic]:
     spawning = alive * stock._spawning_output(age, stock.length_at(age))
     beyond = age > stock.max_age + 1e-9
     lost = spawning[beyond].sum() / (spawning.sum() or 1)
-    if lost > SOME_CUT_OFF:
+    if lost > MUCH_CUT_OFF:
         yield Diagnostic(
             "age-cut-off",
-            "caution" if lost > MUCH_CUT_OFF else "note",
+            "caution",
             f"With no fishing, {np.exp(-deaths[~beyond].sum()):.0%} of recruits outlive max_age = "
             f"{stock.max_age:g}, and they would give {lost:.0%} of all spawning. They are cut "
             "off, so SPR is too high. Set plus_group = true, or raise max_age.",

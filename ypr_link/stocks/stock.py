@@ -318,7 +318,7 @@ class Stock:
         if 0 < length < 0.1 * self._full_length:
             raise InputError(
                 f"{shown} is under a tenth of {full}, and looks to be in another unit. Give it in "
-                f"{self.length_unit}, or 0 for none."
+                f"{self.length_unit}, or 0 for none; or change the stock's length_unit."
             )
         return length
 

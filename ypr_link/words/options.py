@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from ypr_link.advice.projection import Projection
@@ -39,6 +40,13 @@ def assumption_sets(table: pd.DataFrame) -> pd.Series:
     return table.groupby(keys, sort=False, dropna=False).cumcount()
 
 
+def _by_size(advice: pd.DataFrame) -> pd.DataFrame:
+    """With minimum sizes rising, since users list today's first."""
+    keys = [n for n in ("basis", "hook", "assumed", *CHOICES) if n in advice and n != "min_size"]
+    others = advice.groupby(keys, sort=False, dropna=False).ngroup()
+    return advice.iloc[np.lexsort((advice["min_size"], others))]
+
+
 def worded(row: Row, name: str, unit: str = "") -> str:
     """A column's value, with any interval."""
     lower, upper = (row.get(f"{name}_{end}", float("nan")) for end in ("lower", "upper"))
@@ -60,7 +68,8 @@ def _when(wait: Row, name: str) -> str:
 class Options:
     def __init__(self, projection: Projection) -> None:
         self.projection, self.unit = projection, projection.stock.length_unit
-        self.advice = advice = projection.advice.assign(assumed=assumption_sets(projection.advice))
+        advice = projection.advice.assign(assumed=assumption_sets(projection.advice))
+        self.advice = advice = _by_size(advice)
         self.hooks, self.bases = (list(advice[name].unique()) for name in ("hook", "basis"))
         self.sets = int(advice["assumed"].max()) + 1
         self.rules = [n for n in CHOICES if n in advice and advice[n].nunique(dropna=False) > 1]

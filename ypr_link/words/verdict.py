@@ -68,6 +68,7 @@ def verdict(projection: Projection) -> list[str]:
     doubts = [
         *_first_years(options, best),
         *_safer(options, rows, best),
+        *_edge(options, rows, best),
         *_assumed(options, best),
         *_other_basis(options, best),
         *_tail(options, best, baseline),
@@ -173,6 +174,14 @@ def _safer(options: Options, rows: pd.DataFrame, best: pd.Series) -> Iterator[st
     name = options.name(choice)
     aim = f"to bring the chance of missing the floor down to {SAFE:.0%}"
     yield f"{aim}, the best option is {name}{cost}"
+
+
+def _edge(options: Options, rows: pd.DataFrame, best: pd.Series) -> Iterator[str]:
+    """The end of a list is no optimum."""
+    size, sizes = best["min_size"], rows["min_size"]
+    if "min_size" in options.rules and size and size in (sizes.min(), sizes.max()):
+        side = "larger" if size == sizes.max() else "smaller"
+        yield f"no {side} minimum size was tried, and one may do better"
 
 
 def _first_years(options: Options, best: pd.Series) -> Iterator[str]:
