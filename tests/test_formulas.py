@@ -165,6 +165,10 @@ def test_outside_the_sampled_range_warns(fit, place):
         ("open(size)", "function: 'open' is not known"),
         ("I(size.real)", "more than arithmetic"),
         ("I(size^2)", r"written \*\*"),
+        ("size + depth^2", "a power of one term"),
+        ("log(depth)**2", "a power of one term"),
+        ("size + Depth (m)", "backticks"),
+        ("size + site", "is no term"),
         ("0", "no terms"),
     ],
 )
@@ -180,6 +184,48 @@ def test_requests_that_the_fit_cannot_answer(fit, study):
         hooksel.fit(study, "logistic", formulas={"l50": "size"}).at(size=25)
     with pytest.raises(hooksel.InputError, match="patterson likelihood pools sites"):
         hooksel.fit(study, "logistic", "patterson", formulas=FORMULAS)
+
+
+def with_depths(tables, change):
+    effort = tables[2].assign(depth=change(tables[2]["depth"]))
+    return hooksel.read_study(*tables[:2], effort, detection=0.1, hook_sizes=GAPES, bins=BINS)
+
+
+@pytest.mark.parametrize("term", ["C(depth)", "C(depth - 5)"])
+def test_numbers_as_levels_are_the_same_as_words(tables, term):
+    def fitted(formula, names):
+        study = with_depths(tables, lambda depth: np.where(depth < 40, *names))
+        return quietly(hooksel.fit, study, "logistic", formulas=FORMULAS | {"l50": formula})
+
+    numbers, words = fitted(f"size + {term}", [10, 30]), fitted("size + depth", ["a", "b"])
+    np.testing.assert_allclose(*(f.parameters["estimate"] for f in (numbers, words)), rtol=1e-4)
+    for unsampled in (20, 40):
+        with pytest.raises(hooksel.InputError, match="each level.*Sampled: depth 10, 30"):
+            numbers.at(depth=unsampled)
+
+
+def test_far_from_the_data_a_curve_still_follows_its_formula(fit):
+    intercept, size, depth = fit.coefficients.query("parameter == 'l50'")["estimate"]
+    far = quietly(fit.at, size=25, depth=2000).curves[0]
+    assert far.parameters["l50"] == pytest.approx(intercept + 25 * size + 2000 * depth)
+    assert np.ptp(far.band(np.array([far.parameters["l50"]]), 0.95, False)) > 0.9
+
+
+def test_slips_in_a_covariate(tables, fit):
+    coded = with_depths(tables, lambda depth: depth.replace(40, -999))
+    found = codes(quietly(hooksel.fit, coded, "logistic", formulas=FORMULAS))
+    assert "outlying-covariate" in found - codes(fit)
+    with pytest.raises(hooksel.InputError, match="carry a unit"):
+        hooksel.fit(with_depths(tables, lambda d: d.astype(str) + " m"), formulas={"q": "depth"})
+
+
+def test_a_request_is_refused_with_the_formula_that_blocks_it(study):
+    spline = hooksel.fit(study, "logistic", formulas=FORMULAS | {"l50": "size + bs(depth, df=3)"})
+    with pytest.raises(hooksel.InputError, match="at depth 90: .*a spline.*Sampled: depth 20, 30"):
+        spline.at(depth=90)
+    both = hooksel.select(study, formulas=FORMULAS | {"l50": ["size + depth", "hook + depth"]})
+    with pytest.raises(hooksel.InputError, match=r"a rival \(.*hook \+ depth\)"):
+        both.at(size=25)
 
 
 def test_the_command_compares_formulas_and_writes_curves_for_a_new_hook(tables, fit, cli):

@@ -1,6 +1,6 @@
 """Curves for a hook, or a place, that was not sampled."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -11,12 +11,15 @@ from hooksel.families import Family
 from hooksel.inference.estimate import Estimate
 from hooksel.model.spec import parameters_of
 
+FAR = 10  # median distances from a covariate's median
+
 
 class Request(NamedTuple):
     label: str
     hook: int | None  # the sampled hook whose own parameters apply
     values: dict[str, Any]  # of every variable
     given: tuple[str, ...]
+    beyond: str = ""  # how it lies outside the data, if it does
 
 
 class _Variable(NamedTuple):
@@ -34,7 +37,9 @@ def _variables(fits: Sequence[Estimate]) -> dict[str, _Variable]:
             variables["size"] = _Variable(sizes, sizes, True)
         for name, values in places.columns.items():
             of_hook = bool((values == values[places.hook]).all())
-            variables[name] = _Variable(values[places.fished], model.typical.columns[name], of_hook)
+            if name not in variables or name in places.levels:  # which no mean will do for
+                typical = model.typical.columns[name]
+                variables[name] = _Variable(values[places.fished], typical, of_hook)
     variables.pop("hook", None)
     return variables
 
@@ -58,14 +63,13 @@ def requests(fits: Sequence[Estimate], wanted: Mapping[str, Any]) -> list[Reques
         row = {key: values[number % len(values)] for key, values in lists.items()}
         name, hook = row.pop("name", None), row.pop("hook", None)
         row = {key: _checked(key, value, variables[key]) for key, value in row.items()}
-        text = ", ".join(
-            f"{k} {v:g}" if isinstance(v, float) else f"{k} {v}" for k, v in row.items()
-        )
+        text = _worded(row, row)
         for index, label in _hooks_meant(hooks, hook, row, variables):
             values = {key: v.by_hook[index or 0] for key, v in variables.items()} | row
             whole = label if label and count == 1 else ", ".join(filter(None, (label, text)))
             values["hook"] = None if index is None else hooks[index]
-            made.append(Request(str(name or whole), index, values, tuple(row)))
+            request = Request(str(name or whole), index, values, tuple(row))
+            made.append(request._replace(beyond=_beyond(fits[0], request, variables)))
     if len({request.label for request in made}) < len(made):
         raise InputError("Two of these curves have one name. Give each its own, or drop a repeat.")
     return made
@@ -112,9 +116,11 @@ def parameters_at(found: Estimate, x: np.ndarray, request: Request) -> tuple[Fam
         if parameter.regression and hook in parameter.coefficients and not held_apart:
             if new and "hook" in parameter.regression.terms.variables:
                 raise InputError(_needs_a_formula(name))
-            matrix, offset = parameter.regression.rows(_columns(request), 1)
-            z = x[:, parameter.coefficients[hook]] @ matrix[0] + offset
-            rows[:, column] = parameter.regression.scale.values(z)
+            row, offset = _row(found, name, request)
+            scale = parameter.regression.scale
+            if request.beyond and kind.dimension in ("position", "log length"):
+                scale = scale._replace(lower=-50, upper=50)  # the fit's bounds suit only its fish
+            rows[:, column] = scale.values(x[:, parameter.coefficients[hook]] @ row + offset)
         elif model.spec.size_ratios:
             ratio = request.values["size"] / (found.study.hook_sizes or ())[hook]
             if name in family.grows_with_hook:
@@ -130,11 +136,37 @@ def parameters_at(found: Estimate, x: np.ndarray, request: Request) -> tuple[Fam
     return family, rows
 
 
-def _columns(request: Request) -> dict[str, np.ndarray]:
-    return {
+def _row(found: Estimate, name: str, request: Request) -> tuple[np.ndarray, np.ndarray]:
+    """A request's row of one formula's matrix, and its offset."""
+    model, regression = found.model, found.model.parameters[name].regression
+    assert regression
+    columns = {
         key: np.array([value], float if isinstance(value, float) else object)
         for key, value in request.values.items()
     }
+    try:
+        matrix, offset = regression.rows(columns, 1)
+    except InputError as error:
+        sampled = (
+            f"{key} {_span(model.places.columns[key][model.places.fished])}"
+            for key in regression.terms.variables
+            if key in request.given and isinstance(request.values[key], float)
+        )
+        raise InputError(
+            f"{name} ~ {dict(model.spec.formulas)[name]}, at "
+            f"{_worded(request.values, request.given)}: {error} Sampled: {'; '.join(sampled)}."
+        ) from None
+    return matrix[0], offset
+
+
+def _span(values: np.ndarray) -> str:
+    distinct = [f"{value:g}" for value in np.unique(values)]
+    return listed(distinct) if len(distinct) <= 8 else f"{distinct[0]} to {distinct[-1]}"
+
+
+def _worded(values: Mapping[str, Any], keys: Iterable[str], digits: int = 6) -> str:
+    texts = {k: f"{v:.{digits}g}" if isinstance(v, float) else v for k, v in values.items()}
+    return ", ".join(f"{key} {texts[key]}" for key in keys)
 
 
 def _needs_a_formula(name: str) -> str:
@@ -144,8 +176,7 @@ def _needs_a_formula(name: str) -> str:
     )
 
 
-def request_diagnostics(fits: Sequence[Estimate], request: Request) -> Iterator[Diagnostic]:
-    variables, concerned, model = _variables(fits), (request.label,), fits[0].model
+def _beyond(found: Estimate, request: Request, variables: Mapping[str, _Variable]) -> str:
     outside = [
         f"{key} {request.values[key]:g} lies outside the sampled {values.min():g} to "
         f"{values.max():g}"
@@ -153,13 +184,18 @@ def request_diagnostics(fits: Sequence[Estimate], request: Request) -> Iterator[
         if (values := variables[key].sampled).dtype.kind == "f"
         and not values.min() <= request.values[key] <= values.max()
     ]
-    if not outside and _far_from_the_data(fits[0], request):
-        outside = [f"nothing near this combination of {listed(request.given)} was sampled"]
-    if outside:
+    if not outside and _far_from_the_data(found, request):
+        return f"nothing near this combination of {listed(request.given)} was sampled"
+    return " and ".join(outside)
+
+
+def request_diagnostics(fits: Sequence[Estimate], request: Request) -> Iterator[Diagnostic]:
+    variables, concerned, model = _variables(fits), (request.label,), fits[0].model
+    if request.beyond:
         yield Diagnostic(
             "outside-sampled-range",
             "caution",
-            f"The curve for {request.label} is extrapolated: {' and '.join(outside)}. Its band "
+            f"The curve for {request.label} is extrapolated: {request.beyond}. Its band "
             "takes the formula to hold there, which the data cannot show. Sample there if it "
             "matters.",
             concerned,
@@ -180,7 +216,7 @@ def request_diagnostics(fits: Sequence[Estimate], request: Request) -> Iterator[
 def _far_from_the_data(found: Estimate, request: Request) -> bool:
     """Whether its leverage in some formula is over twice that of any hook and site sampled."""
     model = found.model
-    for parameter in model.parameters.values():
+    for name, parameter in model.parameters.items():
         regression = parameter.regression
         if regression and (request.hook is not None or "hook" not in regression.terms.variables):
             hook, numbers = next(iter(parameter.coefficients.items()))
@@ -188,22 +224,39 @@ def _far_from_the_data(found: Estimate, request: Request) -> bool:
                 sampled = model.map.design[0, model.places.fished, parameter.column[hook]][
                     :, numbers
                 ]
-                row = regression.rows(_columns(request), 1)[0]
+                row = _row(found, name, request)[0]
                 if (row**2).sum() > 2 * (sampled**2).sum(axis=1).max():
                     return True
     return False
 
 
 def typical_site_note(values: Mapping[str, Any]) -> Diagnostic:
-    texts = (f"{k} {v:.4g}" if isinstance(v, float) else f"{k} {v}" for k, v in values.items())
     return Diagnostic(
         "typical-site",
         "note",
-        f"The curves differ among sites. These are for {listed(texts)}: the mean, or the "
-        "commonest. For others, use at(), or --at.",
+        f"The curves differ among sites. These are for {_worded(values, values, 4)}: the mean, or "
+        "the commonest. For others, use at(), or --at.",
     )
 
 
-def site_notes(found: Estimate) -> Iterator[Diagnostic]:
+def site_diagnostics(found: Estimate) -> Iterator[Diagnostic]:
     if values := {key: v.by_hook[0] for key, v in _variables([found]).items() if not v.of_hook}:
         yield typical_site_note(values)
+    for key, variable in _variables([found]).items():
+        continuous = variable.sampled.dtype.kind == "f" and key not in found.model.places.levels
+        if continuous and not variable.of_hook:
+            yield from _about_outliers(key, np.unique(variable.sampled))
+
+
+def _about_outliers(key: str, distinct: np.ndarray) -> Iterator[Diagnostic]:
+    """One code such as -999 would set a formula's slope by itself."""
+    distance = np.abs(distinct - np.median(distinct))
+    far = distance > FAR * np.median(distance)
+    if len(distinct) > 3 and far.any():
+        yield Diagnostic(
+            "outlying-covariate",
+            "caution",
+            f"Some sites have {key} {_span(distinct[far])}, far from the rest ("
+            f"{_span(distinct[~far])}), and so they decide its coefficient. If that is a slip, or "
+            "a code for a missing value, correct it or leave those sites out.",
+        )

@@ -11,7 +11,7 @@ from hooksel.families import FAMILIES, Family
 from hooksel.families.kinds import POWER, Extent, Kind
 from hooksel.model.curve_map import CurveMap, Form
 from hooksel.model.design import Coefficient, Regression, Scale, regression
-from hooksel.model.formulas import variables_of
+from hooksel.model.formulas import levels_of, variables_of
 from hooksel.model.places import Places, sampled_places, typical_places
 from hooksel.model.spec import Spec, parameters_of
 from hooksel.study.data import Study
@@ -24,7 +24,8 @@ def places_for(spec: Spec, study: Study) -> Places:
             used = variables_of(formula)
             sampled_places(study, used)
         variables |= dict.fromkeys(used)
-    return sampled_places(study, variables)
+    levels = frozenset(name for _, formula in spec.formulas for name in levels_of(formula))
+    return sampled_places(study, variables)._replace(levels=levels)
 
 
 @dataclass

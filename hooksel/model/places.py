@@ -14,6 +14,7 @@ class Places(NamedTuple):
     hook: np.ndarray  # the hook's number
     fished: np.ndarray  # the other rows only fill out the grid of sites by hooks
     columns: Mapping[str, np.ndarray]
+    levels: frozenset[str] = frozenset()  # the columns of numbers that have no values in between
 
 
 def sampled_places(study: Study, variables: Collection[str]) -> Places:
@@ -36,7 +37,8 @@ def typical_places(sampled: Places) -> Places:
         columns[name] = values[: len(hooks)]
         if (values != values[sampled.hook]).any():
             fished = pd.Series(values[sampled.fished])
-            typical = fished.mean() if values.dtype.kind == "f" else fished.mode()[0]
+            continuous = values.dtype.kind == "f" and name not in sampled.levels
+            typical = fished.mean() if continuous else fished.mode()[0]
             columns[name] = np.full(len(hooks), typical, values.dtype)
     return Places(hooks, np.ones(len(hooks), bool), columns)
 
@@ -72,6 +74,8 @@ def _why_unknown(study: Study, name: str) -> str:
             "and be constant within a site and hook."
         )
     known = ["hook", "size", *study.covariates]
+    if name.casefold() in ("site", "effort", "length", "count", "species"):
+        return f"{name} has a part of its own in the model, and is no term. Use {listed(known)}."
     return (
         f"'{name}' is not a column of these tables. {suggestion(name, known)} Put a header that "
         "has spaces in `backticks`."

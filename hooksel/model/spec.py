@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from hooksel import families
-from hooksel.errors import InputError, check_choice
+from hooksel.errors import InputError, check_choice, listed
 from hooksel.families import FAMILIES, Family
 from hooksel.families.kinds import POWER, Kind
 from hooksel.study.data import Study
@@ -86,7 +86,7 @@ def make_spec(
         return _indirect_spec(study, curves, held, power)
     if power != "equal":
         raise InputError("power is for studies with no survey. With one, q is estimated: drop it.")
-    written = _right_hand_sides(formulas or {}, names, shared)
+    written = _right_hand_sides(formulas or {}, curves, shared)
     shared |= {name for name, formula in written.items() if formula == "1"}
     for name in sorted(shared | {name for name in written if written[name] != "hook"}):
         if len({parameters_of(FAMILIES[c]).get(name) for c in curves} - {None}) > 1:
@@ -99,7 +99,7 @@ def make_spec(
 
 
 def _right_hand_sides(
-    formulas: Mapping[str, str], names: Sequence[str], shared: frozenset[str]
+    formulas: Mapping[str, str], curves: tuple[str, ...], shared: frozenset[str]
 ) -> dict[str, str]:
     if not isinstance(formulas, Mapping):
         raise InputError(
@@ -108,7 +108,9 @@ def _right_hand_sides(
         )
     written = {}
     for name, formula in formulas.items():
-        check_choice("formulas", name, names)
+        check_choice(
+            f"formulas, for {listed(dict.fromkeys(curves))} curves", name, Spec(curves).names
+        )
         text = str(formula).strip().removeprefix(f"{name} ~").removeprefix(f"{name}~")
         if not isinstance(formula, str | int) or not (text := text.lstrip("~").strip()):
             raise InputError(

@@ -53,6 +53,8 @@ class Average(CurveResult):
     def _headline(self) -> str:
         what = "The best model's curves, with bands" if self._keep_best else "Curves and bands"
         data = ", fitted to simulated data" * self.curves.simulated
+        if len(self.weights) == 1:
+            return f"The best model's curves and bands, as no other has weight enough{data}."
         return f"{what} averaged over {len(self.weights)} models{data}."
 
     def _details(self) -> list[Block]:

@@ -10,7 +10,7 @@ import numpy as np
 from hooksel.curves.curve import Component, Curve
 from hooksel.curves.curve_set import CurveSet
 from hooksel.curves.storage import save_curves
-from hooksel.errors import Diagnostic, announce
+from hooksel.errors import Diagnostic, InputError, announce
 from hooksel.inference import elsewhere
 from hooksel.inference.estimate import Estimate
 
@@ -86,9 +86,18 @@ def curves_at(members: Sequence[Member], sampled: CurveSet, wanted: Mapping[str,
     ends = np.array([curve.supported_range for curve in sampled.curves], float)
     common = float(ends[:, 0].max()), float(ends[:, 1].min())
     for request in requests:
-        parts = []
+        parts: list[Component] = []
         for member in members:
-            family, rows = elsewhere.parameters_at(member.found, member.vectors, request)
+            try:
+                family, rows = elsewhere.parameters_at(member.found, member.vectors, request)
+            except InputError as error:
+                if not parts:
+                    raise
+                rival = member.found.model.spec.describe(member.found.study.hooks)
+                raise InputError(
+                    "The best model gives this curve, but the bands also allow for a rival "
+                    f"({rival}) that does not: {error} Or leave that model out of the comparison."
+                ) from None
             parts.append(Component(family, member.weight, rows[0], rows[1:]))
         curve = replace(
             sampled.curves[request.hook or 0], hook=request.label, components=tuple(parts)

@@ -15,7 +15,7 @@ from hooksel.inference import mcmc, shape_checks
 from hooksel.inference.checks import fit_diagnostics
 from hooksel.inference.data_checks import data_diagnostics
 from hooksel.inference.draws import DEFAULT_DRAWS, default_draws
-from hooksel.inference.elsewhere import site_notes
+from hooksel.inference.elsewhere import site_diagnostics
 from hooksel.inference.mcmc import DEFAULT_MAX_STEPS
 from hooksel.inference.precision import Precision
 from hooksel.inference.profile import profile_table
@@ -71,7 +71,7 @@ class Fit(FitStatistics, CurveResult):
             data_diagnostics(self.study),
             fit_diagnostics(self._precision),
             shape_checks.shape_diagnostics(self._outlines),
-            site_notes(self._found),
+            site_diagnostics(self._found),
         )
 
     @cached_property

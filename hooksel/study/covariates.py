@@ -1,5 +1,6 @@
 """Spare columns that describe a site, a hook, or a hook at a site. Formulas can use them."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,11 @@ import pandas as pd
 from hooksel.errors import InputError
 from hooksel.tables import cells, headers
 from hooksel.tables.table import Column, Table
+
+WITH_UNIT = re.compile(
+    r"[-+]?[\d.,]+ ?([mck]?m|ft|feet|fm|fath(oms?)?|met(er|re)s?|in|°[CF]?|kn|kts?|h|min|%)\.?",
+    re.I,
+)
 
 
 class Spare(NamedTuple):
@@ -71,6 +77,8 @@ def _by_site_and_hook(
     words = [text for text in texts if not cells.is_number(text)]
     if words and len(words) <= len(texts) / 5:
         return f"it mixes numbers with text, such as '{words[0][:40]}'"
+    if words and all(WITH_UNIT.fullmatch(text) for text in words):  # or each would be a level
+        return f"its numbers carry a unit, as '{words[0]}' does (put the unit in the header)"
     try:
         values = np.where(column.missing, np.nan, column.ids) if words else None
         values = (spare.table.numbers(column) if values is None else values)[spare.rows]

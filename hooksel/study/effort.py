@@ -53,9 +53,9 @@ def _factors(table: Table, name: str | None, flag: str) -> list[Column]:
     if table.role != "effort":
         return found  # whether they are meant as effort at all is judged by the caller
     raise InputError(
-        f"{table.name} has several columns that could make up the effort: "
-        f"{listed(map(table.address, found))}. Name one, or a product that counts nothing twice, "
-        f'such as {flag} "{"*".join(table.address(c) for c in (found[0], found[-1]))}".'
+        f"{table.name} has several columns that could make up the effort. Name one, or a product, "
+        f'as {flag} "{"*".join(map(table.address, found))}". Leave out any that another includes, '
+        "as a total time includes the number of drops."
     )
 
 
