@@ -276,7 +276,7 @@ def test_a_change_to_a_preset_overrules_its_table():
 )
 def test_a_papers_preset_is_called_historical_wherever_it_is_used(use):
     with pytest.warns(yl.ProjectionWarning, match="historical.*Waters and Huntsman"):
-        use(yl.preset("waters-red-snapper", maturity_length=300))
+        use(yl.preset("waters-red-snapper", maturity_length=300, max_age=30))
 
 
 def test_an_age_cut_off_is_warned_of():

@@ -61,6 +61,7 @@ STOCK_CHANGES = {
     "source": ({"historical": True}, "A book"),
     "historical": ({}, True),
     "preset": ({}, "waters-gag"),
+    "formula_unit": ({}, "cm"),
     "temperature": ({"m": None, "temperature": 10}, 25),
 }
 RULE_CHANGES = {
@@ -193,7 +194,8 @@ def test_no_accepted_key_is_ignored(section, key):
     needs, value = CHANGES[section][key]
     before = outcome(section, needs)
     # These contradict the rest of the scenario, so to heed them is to refuse it.
-    if key in ("curves", "length_type", "length_unit") or (section, key) == ("other_fleets", "mix"):
+    refused = ("curves", "length_type", "length_unit", "formula_unit")
+    if key in refused or (section, key) == ("other_fleets", "mix"):
         with pytest.raises(hooksel.InputError):
             outcome(section, needs | {key: value})
     else:

@@ -144,7 +144,7 @@ def dome_diagnostics(outlines: Outlines, precision: Precision) -> Iterator[Diagn
         )
     else:
         finding = (
-            f"Error in the survey's lengths with a CV of {cv:.0%} would explain away {dome}: "
+            f"Error in the survey's lengths with a CV of {cv:.0%} would explain {dome} away: "
             "flat-topped curves would then fit as well."
         )
     yield Diagnostic(
