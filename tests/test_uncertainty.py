@@ -268,6 +268,15 @@ def test_chains_serve_loo_and_predictive_checks(posterior):
     assert np.mean((ends[0] <= observed.to_numpy()) & (observed.to_numpy() <= ends[1])) > 0.9
 
 
+def test_a_dome_fitted_to_a_flat_curve_has_a_band_that_holds_it():
+    truth = {"all": hooksel.make_curve("logistic", q=0.13, alpha=0.04, l50=380)}
+    studies = (hooksel.simulate(truth, seed=seed, sites=4).study() for seed in range(12))
+    fits = [quietly(hooksel.fit, study, "exponential-logistic") for study in studies]
+    domes = [fit for fit in fits if fit.parameters["status"].iloc[-1] == "free"]
+    held = [quietly(fit.predict, [650])["upper"][0] >= truth["all"](650) for fit in domes]
+    assert len(domes) >= 3 and np.mean(held) > 0.7
+
+
 def test_convergence_sees_a_drift_that_all_walkers_share():
     noise = np.random.default_rng(1).standard_normal((4, 125, 32))
     assert convergence(noise)[0] < 1.001

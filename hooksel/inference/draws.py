@@ -14,6 +14,7 @@ MOST_ROUNDS = 4  # of fitting the proposal to the weighted sample
 MOST_MOVES = 8  # of random-walk steps, where few proposals carry the weight
 # At hundreds of sites each point is slow to weigh, and so many fish seldom need it.
 FEW_IN_A_BATCH, PILOT, NEARLY_NORMAL = 6, 60, 0.5
+MOST_AT_AN_END, MOST_LOST = 0.1, 2.0  # a share of the draws; and of a moved draw's log density
 
 
 class _Proposal(NamedTuple):
@@ -112,7 +113,28 @@ def sample(density: Density, count: int, random: np.random.Generator) -> np.ndar
     return y
 
 
-def default_draws(precision: Precision, count: int, seed: int) -> np.ndarray:
-    """Working vectors."""
+def _reaching_the_ends(density: Density, y: np.ndarray) -> np.ndarray:
+    """A share such as beta may truly be at an end of its range, where no draw would ever land.
+
+    So the nearest draws move there: as many as the one-sided p-value of that end.
+    """
+    from scipy.special import ndtr
+
+    errors, y = np.sqrt(np.diag(np.linalg.inv(density.curvature))), y.copy()
+    for number in np.flatnonzero(density.prior_precision == 0):
+        for end in (density.lower[number], density.upper[number]):
+            share = min(ndtr(-abs(density.found.x[number] - end) / errors[number]), MOST_AT_AN_END)
+            nearest = np.argsort(np.abs(y[:, number] - end))[: int(share * len(y))]
+            if len(nearest) and (along := np.atleast_2d(np.cov(y.T))[number])[number] > 0:
+                moved = y[nearest] + np.outer(end - y[nearest, number], along / along[number])
+                moved = moved.clip(density.lower, density.upper)
+                fits = density(moved) > density(y[nearest]) - MOST_LOST
+                y[nearest[fits]] = moved[fits]
+    return y
+
+
+def default_draws(precision: Precision, count: int, seed: int, alone: bool = False) -> np.ndarray:
+    """Working vectors. A model is `alone` if no simpler rival stands for the ends of its ranges."""
     density = Density(precision, rough=True)
-    return density.working(sample(density, count, precision.stream(seed, "default draws")))
+    y = sample(density, count, precision.stream(seed, "default draws"))
+    return density.working(_reaching_the_ends(density, y) if alone else y)

@@ -104,7 +104,7 @@ class Fit(FitStatistics, CurveResult):
 
     @cached_property
     def _members(self) -> Sequence[Member]:  # type: ignore[override]
-        draws = default_draws(self._precision, DEFAULT_DRAWS, self._seed)
+        draws = default_draws(self._precision, DEFAULT_DRAWS, self._seed, alone=True)
         return [Member(self._found, 1.0, self._found.x, draws)]
 
     @cached_property
