@@ -26,6 +26,7 @@ RECRUITMENT = {
 }
 
 
+@pytest.mark.allow("limits-by-whole-ages")
 @pytest.mark.parametrize("recruitment", RECRUITMENT.values(), ids=RECRUITMENT)
 @pytest.mark.parametrize("fish", STOCKS.values(), ids=STOCKS)
 def test_no_change_stays_put_and_a_long_run_ends_at_the_new_equilibrium(fish, recruitment):
@@ -83,7 +84,7 @@ def year_of_life(age, hook, f, limit, annual):
     return solve_ivp(change, (age, age + 1), [1, 0, 0, 0], rtol=1e-9, atol=1e-11).y[:, -1]
 
 
-@pytest.mark.allow("age-cut-off")
+@pytest.mark.allow("age-cut-off", "limits-by-whole-ages")
 @pytest.mark.parametrize("annual", [True, False])
 def test_a_transition_matches_a_loop_over_cohorts(annual):
     ages, h, flat = range(2, 12 + annual), 0.75, yl.logistic_curve(330, 430)

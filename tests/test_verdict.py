@@ -179,6 +179,54 @@ def test_growth_in_mm_with_limits_in_inches_is_the_same_stock(more):
     np.testing.assert_allclose(inches, table([304.8, 406.4]), rtol=1e-6)
 
 
+def test_with_another_fleet_it_says_whose_landings_change():
+    fleets = [yl.Fleet("commercial", LARGE, 0.1)]
+    result = project(SMALL, 0.1, min_size=[600, 300], other_fleets=fleets, spr_floor=0.1, draws=0)
+    before, after = result.fleets.groupby("min_size", sort=False)["ypr"].sum()
+    total = f"with theirs, landings change by {100 * (after / before - 1):+.0f}%"
+    assert "leave out the other fleets" in result.verdict and total in result.verdict
+
+
+def test_with_no_option_at_the_floor_it_gives_the_f_that_would_be():
+    rules = {"min_size": 300, "release_survival": 0.7}
+    said = project(f=1.5, spr_floor=0.6, spr_targets=[0.4, 0.6], min_size=[300, 400]).verdict
+    f = float(re.search(r"would meet the floor at an F of (0\.\d+)", said)[1])
+    assert yl.per_recruit(stock(), SMALL, f, **rules)["spr"][0] == pytest.approx(0.6, abs=0.002)
+
+
+def test_at_equal_landings_it_says_what_comes_from_fishing_less():
+    said = project(f=0.8, min_size=0, basis="equal landings", spr_floor=0.1, draws=0).verdict
+    f = float(re.search(r"would land as much at an F of (0\.\d+)", said)[1])
+    low, high = yl.per_recruit(stock(), SMALL, [f, 0.8])["ypr"]
+    assert f < 0.4 and low == pytest.approx(high, rel=0.005)
+
+
+def test_it_promises_no_recovery_that_the_years_do_not_show():
+    more = {"recruitment": yl.Recruitment(steepness=0.5), "transition": yl.Transition(5)}
+    gone = project(SMALL, 1.0, min_size=[0, 600], release_survival=1.0, draws=0, **more)
+    assert "collapses under the baseline" in gone.verdict and not gone.transition["yield"].any()
+    assert "none to rebuild from" in next(details(gone))
+    short = project(SMALL, 0.17, min_size=[0, 400], draws=0, spr_floor=0.35, **more)
+    best = short.table.iloc[1]
+    settled = 100 * best["spr"] * best["relative_recruitment"]
+    assert f"settles at {settled:.1f}% of the unfished level" in next(details(short))
+
+
+def test_a_slot_can_be_compared_with_none():
+    written = project(SMALL, max_size=[0, 600], protected_slot=[[0, 0], [450, 500]], draws=0)
+    meant = project(SMALL, max_size=[None, 600], protected_slot=[None, (450, 500)], draws=0)
+    assert written.table.equals(meant.table)
+
+
+def test_limits_that_act_on_whole_ages_are_pointed_out():
+    def run(**more):
+        fish = stock(time="annual", **more)
+        return quietly(yl.project, fish, SMALL, 0.3, min_size=[390, 440], draws=0)
+
+    assert run().table["ypr"].nunique() == 1
+    assert "limits-by-whole-ages" in codes(run()) - codes(run(length_cv=0.1))
+
+
 def test_a_tie_with_fewer_dead_discards_is_pointed_out():
     result = project(SMALL, 0.1, min_size=[200, 280])
     low, high = result.advice["dead_release_weight"]

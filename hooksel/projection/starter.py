@@ -24,11 +24,11 @@ weight_unit = "g"       # or "kg" or "lb"
 # length_cv =           # the spread of lengths at one age, such as 0.1; by default none
 # m =                   # natural mortality
 # max_age =
-# weight_a =            # weight = weight_a x length ^ weight_b
+# weight_a =            # weight = weight_a x length ^ weight_b, giving weight_unit
 # weight_b =
 # maturity_length =     # all fish are mature from this length, unless you give the next
 # maturity_width =      # the distance from half of them mature to 95%
-# 2. By a table with the columns age, length, weight, m and maturity:
+# 2. By a table with the columns age, length, length_cv, weight, m and maturity:
 # at_age = "stock.csv"
 # 3. By the name of a published stock, from the list in docs/projection.md:
 # preset =

@@ -19,7 +19,7 @@ def worded_columns(rows: pd.DataFrame, headings: dict[str, str]) -> dict[str, li
     records = rows.to_dict("records")
     return {
         heading: [
-            ("-" if pd.isna(row[name]) else chance_text(row[name]))
+            ("-" if pd.isna(row[name] + row["spr"]) else chance_text(row[name]))
             if name.startswith("chance")
             else worded(row, name)
             for row in records
@@ -61,10 +61,7 @@ def option_table(options: Options) -> pd.DataFrame:
 
 
 def reference_table(options: Options) -> pd.DataFrame:
-    """Each hook's points, under the baseline's rules and the first assumptions."""
-    rivals, points = options.rivals(), options.projection.reference_points
-    points = options.rows_of(points, rivals[rivals["is_baseline"]].iloc[0], by_hook=True)
-    points = points.drop_duplicates(["hook", "reference_point"])
+    points = options.baseline_points()
     headings = {"f": "F"}
     if len(options.hooks) > 1 and options.projection.basis == "equal effort":
         headings = {"f": "Its own F", "effort": "Baseline hook's F at that effort"}

@@ -215,13 +215,15 @@ def _about_landings(grid: Grid, raw: Raw) -> Iterator[Diagnostic]:
     lowest, most = raw.by_draw["lowest_f"][0], raw.by_draw["most_landings"][0]
     if (short := np.isnan(lowest) & ~grid.is_baseline[..., None]).any():
         hook, case, at = np.argwhere(short)[most[short].argmin()]
+        what = "options" if len(set(grid.baseline_case)) == 1 else "pairs of option and assumption"
         yield Diagnostic(
             "landings-not-reached",
             "caution",
-            f"{short.any(axis=2).sum()} of {short[..., 0].size} options cannot always reach the "
+            f"{short.any(axis=2).sum()} of {short[..., 0].size} {what} cannot always reach the "
             "baseline's landings at any F up to 10, and are left blank at equal landings. At most,"
             f" {option_name(grid, hook, case)} lands {most[hook, case, at]:.0%} of what the "
-            f"baseline does at F = {grid.f[at]:g}.",
+            f"baseline does at F = {grid.f[at]:g}, in the worst case. The others' are in "
+            "most_landings_percent.",
             tuple(gear.name for gear, cells in zip(grid.gears, short) if cells.any()),
         )
     if (past := (lowest < 0.99 * grid.f) & grid.is_baseline[..., None]).any():
@@ -232,6 +234,19 @@ def _about_landings(grid: Grid, raw: Raw) -> Iterator[Diagnostic]:
             f"At F = {grid.f[at]:g}, the baseline is past its greatest landings, and would land as "
             f"much at F = {lowest[hook, case, at]:.3g}. The other options take the lowest F that "
             "gives those landings, so part of their gain in SPR is from fishing less.",
+        )
+
+
+def about_whole_ages(grid: Grid) -> Iterator[Diagnostic]:
+    stock = grid.stock
+    spread = stock.length_cv or "length_cv" in stock._given or stock.growth_groups > 1
+    if stock.time == "annual" and not spread and len({tuple(c.edges) for c in grid.cases}) > 1:
+        yield Diagnostic(
+            "limits-by-whole-ages",
+            "caution",
+            "All fish of one age have one length, so a size limit keeps or releases whole ages. "
+            "Limits between the same two ages then tie, and others differ too much. Give the "
+            "spread of length at age, as length_cv.",
         )
 
 

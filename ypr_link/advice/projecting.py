@@ -46,7 +46,7 @@ def carry_out(plan: Plan) -> Projection:
         own += [d for part, _ in parts for d in cautions.about_inputs(part.grid, plan.bases)]
         own += cautions.about_results(results.evaluator, results.estimate, results.raw)
         own += [*about_tail, *_about_the_tables(plan, results), *plan.diagnostics]
-        own += cautions.about_intervals(joined["advice"])
+        own += [*cautions.about_whole_ages(grid), *cautions.about_intervals(joined["advice"])]
     ratio = results.raw.by_draw.get("ratio")
     return Projection(
         stock=grid.stock,

@@ -72,6 +72,7 @@ class Results:
         if named == LANDINGS:
             first["reaches_landings"] = ~np.isnan(first["peak_f"])
             first["most_landings_percent"] = 100 * self.raw.by_draw["most_landings"].ravel()
+            first["lowest_f"] = self.raw.by_draw["lowest_f"].ravel()
             if self.sample is not None:
                 reached = ~np.isnan(self.sample.cells["peak_f"][:, basis])
                 columns = columns | {"chance_reaches_landings": reached.mean(axis=0).ravel()}

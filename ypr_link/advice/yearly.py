@@ -38,6 +38,13 @@ def transition_table(results: Results, sample: Run | None, target: float) -> pd.
     return stacked(tables)
 
 
+def _settled(results: Results, run: Run, basis: int) -> np.ndarray:
+    """Spawning at equilibrium, over unfished."""
+    assert results.evaluator.years
+    settled = run.cells["spr"] * run.cells.get("relative_recruitment", 1)
+    return settled[:, basis][..., results.evaluator.years.followed]
+
+
 def _waits(results: Results, run: Run, basis: int, target: float) -> dict[str, np.ndarray]:
     """In years; infinite if longer than those followed, and NaN for an option left blank."""
     assert results.evaluator.years
@@ -47,8 +54,7 @@ def _waits(results: Results, run: Run, basis: int, target: float) -> dict[str, n
     short = yields < (1 - slack) * _without_a_change(results, yields)
     after_the_last = short.shape[-1] - short[..., ::-1].argmax(axis=-1)
     recovery = np.where(short[..., -1], np.inf, np.where(short.any(axis=-1), after_the_last, 0))
-    settled = run.cells["spr"] * run.cells.get("relative_recruitment", 1)
-    stays = settled[:, basis][..., results.evaluator.years.followed] >= target
+    stays = _settled(results, run, basis) >= target
     reached = spawning >= target
     rebuilding = np.where(stays & reached.any(axis=-1), reached.argmax(axis=-1), np.inf)
     blank = 0 * yields[..., 0]
@@ -74,6 +80,9 @@ def recovery_table(results: Results, sample: Run | None, target: float) -> pd.Da
         changes = percent_change(yields, _without_a_change(results, yields))
         columns["worst_yield_change_percent"] = changes.min(axis=-1).ravel()
         columns["last_yield_change_percent"] = changes[..., -1].ravel()
+        first = results.estimate.years["spawning_ratio"][:, number, ..., 0]
+        columns["first_spawning_ratio"] = first.ravel()
+        columns["long_run_spawning_ratio"] = _settled(results, results.estimate, number).ravel()
         horizon = f"not within {yields.shape[-1] - 1} years"
         columns["note"] = [
             "cannot reach the baseline's landings"

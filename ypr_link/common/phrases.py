@@ -40,7 +40,7 @@ def change_text(percent: float) -> str:
 
 def chance_text(chance: float) -> str:
     """Draws cannot show that anything is certain."""
-    return "under 1%" if chance < 0.005 else "over 99%" if chance > 0.995 else f"{chance:.0%}"
+    return "under 1%" if chance < 0.0051 else "over 99%" if chance > 0.9949 else f"{chance:.0%}"
 
 
 def chance_phrase(chance: float) -> str:

@@ -1,10 +1,11 @@
 """What happens to a hooked fish: size limits, release and survival."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import wraps
 from itertools import product
 from math import prod
+from numbers import Real
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -199,6 +200,11 @@ def as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple | range) or np.ndim(value) else [value]
 
 
+def _is_none(values: Iterable[Any]) -> bool:
+    """A scenario file has no None, so it writes 0, [] or [0, 0]."""
+    return all(isinstance(value, Real) and value == 0 and value is not False for value in values)
+
+
 def crossed_rules(stock: Stock, given: Mapping[str, Any]) -> list[Rules]:
     """Every combination of the listed values, with min_size changing fastest."""
     options = {}
@@ -211,7 +217,9 @@ def crossed_rules(stock: Stock, given: Mapping[str, Any]) -> list[Rules]:
                 item is None or isinstance(item, list | tuple | np.ndarray) for item in values
             )
             pairs: list[Any] = values if several else [values]
-            values = [tuple(pair) if pair is not None and len(pair) else None for pair in pairs]
+            values = [None if pair is None or _is_none(pair) else tuple(pair) for pair in pairs]
+        if key == "max_size":
+            values = [None if _is_none(as_list(size)) else size for size in values]
         options[key] = values
     options["min_size"] = [size or 0.0 for size in options.pop("min_size", [0.0])]
     check_size(

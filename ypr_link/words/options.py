@@ -21,9 +21,9 @@ RULES = {
     "catch_and_release": ("Catch and release", "catch and release", "all released"),
     "season": ("Season", "a season from {} of the year", "season {}"),
     "closed_season_share": (
-        "Share of F out of season",
-        "{} of F out of season",
-        "{} out of season",
+        "Fishing in a closed season",
+        "a closed season over {} of the fishing",
+        "{} closed",
     ),
 }
 LENGTHS = ("min_size", "max_size", "protected_slot")
@@ -104,6 +104,8 @@ class Options:
             return "yes" if value else "no"
         if is_unused(value):
             return "all year" if rule == "season" else "none"
+        if rule == "closed_season_share":
+            return f"{100 * value:g}%"
         text = value if isinstance(value, str) else f"{value:g}"
         return f"{text} {self.unit}" if rule in LENGTHS else text
 
@@ -140,6 +142,13 @@ class Options:
             hooks.setdefault(rule, []).append(hook)
         return [self._with_hooks(labels, rule) for rule, labels in hooks.items()]
 
+    def baseline_points(self) -> pd.DataFrame:
+        """Each hook's reference points, under the baseline's rules and the first assumptions."""
+        rivals = self.rivals()
+        baseline = rivals[rivals["is_baseline"]].iloc[0]
+        points = self.rows_of(self.projection.reference_points, baseline, by_hook=True)
+        return points.drop_duplicates(["hook", "reference_point"])
+
     def waits(self, option: Row) -> pd.Series | None:
         """An option's row of `recovery`, where the advice is given."""
         projection, waits = self.projection, self.projection.recovery
@@ -166,12 +175,15 @@ class Options:
         return f"landings are {change_text(worst)} in the worst year, and {after}"
 
     def recovery(self, wait: Row) -> str:
-        name, target = (
-            "years_until_target_reached",
-            f"{100 * wait['target']:g}% of the unfished level",
-        )
+        name, target = "years_until_target_reached", f"{100 * wait['target']:g}%"
+        if wait["first_spawning_ratio"] == 0:
+            return "the baseline has no fish left, so there are none to rebuild from"
+        if (settled := 100 * wait["long_run_spawning_ratio"]) < 100 * wait["target"]:
+            spawning = f"settles at {settled:.1f}% of the unfished level, short of {target}"
+            return f"{self.landings_by_year(wait)}; spawning {spawning}"
+        target += " of the unfished level"
         if pd.isna(wait[name]):
-            spawning = f"does not reach and hold {target} within {self._horizon} years"
+            spawning = f"does not reach {target} within {self._horizon} years"
         else:
             spawning = (
                 f"reaches {target} {_when(wait, name)}" if wait[name] else f"stays above {target}"

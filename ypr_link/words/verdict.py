@@ -30,6 +30,7 @@ GOALS = {
     "upr": "the most utility",
     "net_upr": "the most net utility",
 }
+COUNTS = {2: "two", 3: "three", 4: "four"}
 KEY = (
     "F is the yearly rate of fishing. SPR is a fish's lifetime spawning, as a share of that with no"
     " fishing. Ranges in brackets are 95% intervals."
@@ -66,6 +67,8 @@ def verdict(projection: Projection) -> list[str]:
             effect + f", with {risk}" * bool(risk),
         ]
     doubts = [
+        *_other_fleets(options, best),
+        *_about_the_baseline(options, best, baseline),
         *_first_years(options, best),
         *_safer(options, rows, best),
         *_edge(options, rows, best),
@@ -79,7 +82,8 @@ def verdict(projection: Projection) -> list[str]:
         doubts.append(
             "nothing was taken as uncertain, so the chance of missing the floor is unknown"
         )
-    return [sentence(text) for text in (*said, "; ".join(doubts)) if text]
+    count = f"{COUNTS.get(len(doubts), 'several')} cautions: " * (len(doubts) > 1)
+    return [sentence(text) for text in (*said, count + "; ".join(doubts)) if text]
 
 
 def _conditions(options: Options) -> str:
@@ -174,6 +178,34 @@ def _safer(options: Options, rows: pd.DataFrame, best: pd.Series) -> Iterator[st
     name = options.name(choice)
     aim = f"to bring the chance of missing the floor down to {SAFE:.0%}"
     yield f"{aim}, the best option is {name}{cost}"
+
+
+def _other_fleets(options: Options, best: pd.Series) -> Iterator[str]:
+    if "total_ypr" not in best:
+        return
+    own = "these landings and discards leave out the other fleets"
+    if best["is_baseline"] or pd.isna(best["total_ypr_change_percent"]):
+        yield own
+    else:
+        per = " per recruit" * (options.landings != "ypr")
+        change = worded(best, "total_ypr_change_percent")
+        yield f"{own}, and with theirs, landings{per} change by {change}"
+
+
+def _about_the_baseline(options: Options, best: pd.Series, baseline: pd.Series) -> Iterator[str]:
+    projection = options.projection
+    if baseline[options.landings] == 0 < baseline["ypr"]:
+        yield "the stock collapses under the baseline, and cannot recover unless some fish are left"
+    elif baseline.get("lowest_f", baseline["f"]) < 0.99 * baseline["f"] and not best["is_baseline"]:
+        yield (
+            f"the baseline would land as much at an F of {rounded(baseline['lowest_f'])}, so part "
+            "of the gain in SPR is only from fishing less"
+        )
+    if not best["meets_floor"]:
+        points = options.baseline_points()
+        points = points[points["hook"] == baseline["hook"]]
+        if len(enough := points[(points["spr"] - projection.spr_floor).abs() < 1e-4]):
+            yield f"the baseline would meet the floor at an F of {rounded(enough['f'].iloc[0])}"
 
 
 def _edge(options: Options, rows: pd.DataFrame, best: pd.Series) -> Iterator[str]:
@@ -278,4 +310,8 @@ def details(projection: Projection) -> Iterator[str]:
         row = rows[rows["is_best"]].iloc[0]
         what = "is best" if row["meets_floor"] else "comes nearest to the floor"
         again = " here too" if row.name == best.name else ""
+        if row["meets_floor"] and _goal(options, basis) != _goal(options, projection.basis):
+            what = f"gives {_goal(options, basis)}"
+        if ties := int(rows["tied_with_best"].sum()):
+            again += f" (tied with {ties} other{'s' * (ties > 1)})"
         yield f"{condition}, {options.name(row)} {what}{again}: {_outcome(options, row)}."

@@ -31,7 +31,7 @@
     return size === "0.0" ? "0%" : `${x < 0 ? "−" : "+"}${size}%`;
   }
 
-  const chance = (p) => (p < 0.005 ? "under 1%" : p > 0.995 ? "over 99%" : `${fixed(100 * p, 0)}%`);
+  const chance = (p) => (p < 0.0051 ? "under 1%" : p > 0.9949 ? "over 99%" : `${fixed(100 * p, 0)}%`);
   const record = (columns, row) => row && Object.fromEntries(columns.map((c, n) => [c, row[n]]));
   const resultAt = (at) => record(data.columns, data.rows[at.join()]);
   const pathAt = (at) => data.years.paths[at.join()]?.map((row) => record(data.years.columns, row));
