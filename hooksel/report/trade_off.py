@@ -11,8 +11,9 @@ from hooksel.report.page import FirstScreen
 from ypr_link.common.phrases import chance_text, change_text, hook_name, listing, rounded, sentence
 from ypr_link.plots import plot_trade_off
 from ypr_link.plots.style import source_note
+from ypr_link.words.doubts import SAFE
 from ypr_link.words.options import worded
-from ypr_link.words.verdict import KEY, SAFE
+from ypr_link.words.verdict import KEY
 
 F_RULES = {"current_f": "its current F", "only_f": "the F given", "m": "an F equal to its M"}
 HEADINGS = {

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ypr_link.advice.projection import Projection
 from ypr_link.common.phrases import change_text, hook_name, listing, with_interval
+from ypr_link.equilibrium.grid import EFFORT, LANDINGS, PEAK
 from ypr_link.fishery.rules import ASSUMPTIONS, CHOICES
 
 Row: TypeAlias = pd.Series | Mapping[str, Any]
@@ -27,6 +28,11 @@ RULES = {
     ),
 }
 LENGTHS = ("min_size", "max_size", "protected_slot")
+BASES = {
+    PEAK: "the same F for every hook",
+    EFFORT: "the same effort for every hook",
+    LANDINGS: "landings held to the baseline's",
+}
 TAILS = {"fitted": "the curves as fitted", "level": "the curves held level beyond the data"}
 
 
