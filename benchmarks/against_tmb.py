@@ -21,7 +21,7 @@ from timing import seconds
 import hooksel
 from hooksel.curves.published import PAPER_BINS
 
-ROUNDS = 5
+ROUNDS = 21
 
 
 def time_tmb(study, folder, *model):
@@ -59,7 +59,8 @@ def without_levels(study, folder):
     minimum, whole, optimiser, with_errors, refit = np.min(rounds, axis=0)
     print(f"  minimum: TMB {minimum:.5f}, ours {fit.nll:.5f}")
     show("fit with errors, from all our starts", with_errors, whole)
-    print("    by round:", *(f"{row[3] / row[1]:.2f}" for row in rounds))
+    ratios = np.quantile([row[3] / row[1] for row in rounds], [0.25, 0.5, 0.75])
+    print("    quartiles of the ratio, by round:", *(f"{ratio:.2f}" for ratio in ratios))
     show("bootstrap refit", refit, optimiser)
 
 

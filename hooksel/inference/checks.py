@@ -55,7 +55,9 @@ def _loose_parameters(found: Estimate, inflation: float) -> Iterator[Diagnostic]
     model, hooks = found.model, found.study.hooks
     errors = np.sqrt(np.diag(found.covariance) * inflation)
     vague: dict[tuple[str, ...], list[str]] = {}
-    for number, coefficient in enumerate(model.coefficients):
+    limits = [UNDETERMINED_SD if c.prior_sd < np.inf else 0.5 for c in model.coefficients]
+    for number in np.flatnonzero(found.on_bound | (errors > limits)):
+        coefficient = model.coefficients[number]
         concerned = tuple(hooks[h] for h in coefficient.hooks) * (
             len(coefficient.hooks) < len(hooks)
         )
@@ -68,7 +70,7 @@ def _loose_parameters(found: Estimate, inflation: float) -> Iterator[Diagnostic]
             yield Diagnostic(
                 "on-bound", "caution", f"A parameter ended on a bound: {label}. {advice}", concerned
             )
-        elif errors[number] > (UNDETERMINED_SD if coefficient.prior_sd < np.inf else 0.5):
+        else:
             vague.setdefault(concerned, []).append(label)
     for concerned, labels in vague.items():
         yield Diagnostic(

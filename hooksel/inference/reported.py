@@ -1,5 +1,7 @@
 """The numbers that users read, from working vectors; and the tables that hold them."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -76,9 +78,9 @@ def parameter_table(
         ("all", model.coefficients[n].parameter, count * columns + n, [n], POWER)
         for n in range(model.size, found.p)
     ]
-    rows = []
+    rows, estimates, errors = [], value.tolist(), se.tolist()
     for hook, name, place, numbers, kind in cells:
-        estimate, error, status = value[place], se[place], _status(found, name, numbers)
+        estimate, error, status = estimates[place], errors[place], _status(found, name, numbers)
         if status == "held":
             error = 0.0
         elif ends is None and status != "formula" and found.on_bound[numbers[0]]:
@@ -107,7 +109,7 @@ def _status(found: Estimate, name: str, numbers: list[int]) -> str:
 def _wald(estimate: float, error: float, kind: Kind) -> list[float]:
     reach = [-Z_95 * error, Z_95 * error]
     if kind.logged:
-        return [estimate * np.exp(min(max(r / estimate, -200), 200)) for r in reach]
+        return [estimate * math.exp(min(max(r / (estimate or 1e-300), -200), 200)) for r in reach]
     return [min(max(estimate + r, kind.floor), kind.ceiling) for r in reach]
 
 
