@@ -216,6 +216,8 @@ def test_a_slot_can_be_compared_with_none():
     written = project(SMALL, max_size=[0, 600], protected_slot=[[0, 0], [450, 500]], draws=0)
     meant = project(SMALL, max_size=[None, 600], protected_slot=[None, (450, 500)], draws=0)
     assert written.table.equals(meant.table)
+    with pytest.raises(yl.InputError, match="season's end"):  # which is not fishing all year
+        project(SMALL, season=[0, 0], draws=0)
 
 
 def test_limits_that_act_on_whole_ages_are_pointed_out():

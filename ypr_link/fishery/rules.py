@@ -201,7 +201,7 @@ def as_list(value: Any) -> list[Any]:
 
 
 def _is_none(values: Iterable[Any]) -> bool:
-    """A scenario file has no None, so it writes 0, [] or [0, 0]."""
+    """A scenario file has no None, so for no such size it writes 0, [] or [0, 0]."""
     return all(isinstance(value, Real) and value == 0 and value is not False for value in values)
 
 
@@ -217,8 +217,8 @@ def crossed_rules(stock: Stock, given: Mapping[str, Any]) -> list[Rules]:
                 item is None or isinstance(item, list | tuple | np.ndarray) for item in values
             )
             pairs: list[Any] = values if several else [values]
-            values = [None if pair is None or _is_none(pair) else tuple(pair) for pair in pairs]
-        if key == "max_size":
+            values = [tuple(pair) if pair is not None and len(pair) else None for pair in pairs]
+        if key in ("max_size", "protected_slot"):
             values = [None if _is_none(as_list(size)) else size for size in values]
         options[key] = values
     options["min_size"] = [size or 0.0 for size in options.pop("min_size", [0.0])]
