@@ -240,11 +240,11 @@ def typical_site_note(values: Mapping[str, Any]) -> Diagnostic:
 
 
 def site_diagnostics(found: Estimate) -> Iterator[Diagnostic]:
-    if values := {key: v.by_hook[0] for key, v in _variables([found]).items() if not v.of_hook}:
-        yield typical_site_note(values)
-    for key, variable in _variables([found]).items():
-        continuous = variable.sampled.dtype.kind == "f" and key not in found.model.places.levels
-        if continuous and not variable.of_hook:
+    of_sites = {key: v for key, v in _variables([found]).items() if not v.of_hook}
+    if of_sites:
+        yield typical_site_note({key: v.by_hook[0] for key, v in of_sites.items()})
+    for key, variable in of_sites.items():
+        if found.model.places.is_continuous(key):
             yield from _about_outliers(key, np.unique(variable.sampled))
 
 

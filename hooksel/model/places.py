@@ -16,6 +16,9 @@ class Places(NamedTuple):
     columns: Mapping[str, np.ndarray]
     levels: frozenset[str] = frozenset()  # the columns of numbers that have no values in between
 
+    def is_continuous(self, name: str) -> bool:
+        return self.columns[name].dtype.kind == "f" and name not in self.levels
+
 
 def sampled_places(study: Study, variables: Collection[str]) -> Places:
     """Each hook once; or each hook at each site, if a variable differs among a hook's sites."""
@@ -37,8 +40,7 @@ def typical_places(sampled: Places) -> Places:
         columns[name] = values[: len(hooks)]
         if (values != values[sampled.hook]).any():
             fished = pd.Series(values[sampled.fished])
-            continuous = values.dtype.kind == "f" and name not in sampled.levels
-            typical = fished.mean() if continuous else fished.mode()[0]
+            typical = fished.mean() if sampled.is_continuous(name) else fished.mode()[0]
             columns[name] = np.full(len(hooks), typical, values.dtype)
     return Places(hooks, np.ones(len(hooks), bool), columns)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ypr_link.common import quietly
 
@@ -12,10 +12,10 @@ if TYPE_CHECKING:
 PAPERS = ("patterson", "waters", "huntsman", "die", "pine")  # each a module, by first author
 
 
-def _part(paper: str, *arguments: Any) -> "Document":
+def _part(paper: str, seed: int) -> "Document":
     from hooksel.report.document import Document
 
-    document = Document("")
+    document, arguments = Document(""), [seed] if paper == "patterson" else []
     # Its diagnostics are about single fits, and old stocks.
     quietly(import_module(f"{__name__}.{paper}").add, document, *arguments)
     return document
@@ -24,7 +24,7 @@ def _part(paper: str, *arguments: Any) -> "Document":
 def reproduce_papers(seed: int, papers: Collection[str] = PAPERS) -> "Document":
     from hooksel.report.document import Document
 
-    parts = [_part(paper, *[seed] * (paper == "patterson")) for paper in PAPERS if paper in papers]
+    parts = [_part(paper, seed) for paper in PAPERS if paper in papers]
     title = "The five source papers" if len(parts) == len(PAPERS) else "Source papers"
     if len(parts) == 1:
         title = next(iter(parts[0].sections))

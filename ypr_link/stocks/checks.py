@@ -30,8 +30,7 @@ REPLACED = {
     "spawning_output": (*MATURITY, *FECUNDITY),
     "length_cv": ("length_cv",),
 }
-# Shares of unfished spawning that come after max_age, for a note and for a caution.
-MUCH_CUT_OFF = 0.05  # of unfished spawning, which is about the share by which SPR is overstated
+MUCH_CUT_OFF = 0.05  # of unfished spawning, after max_age. SPR is too high by about as much.
 
 
 def check_stock(stock: "Stock") -> None:
