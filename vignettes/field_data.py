@@ -40,14 +40,14 @@ assert study.n_catch + study.n_survey < 2000 and choice.table["weight"].max() < 
 # ## Quote bands that allow for that
 #
 # The choice gives the best model's curves, with bands from all the models, as `hooksel fit` does.
-# Each rising L50 has an interval under 90 mm wide. The largest fish are another matter: at 650 mm,
+# Each rising L50 has an interval under 80 mm wide. The largest fish are another matter: at 650 mm,
 # the band for 9/0 is over 0.3 wide.
 
 # %%
 landmarks, at_650 = choice.landmarks(), choice.predict([650])
 print(landmarks, at_650, sep="\n")
 rising = landmarks.query("quantity == 'rising_l50'")
-assert (rising["upper"] - rising["lower"]).max() < 90
+assert (rising["upper"] - rising["lower"]).max() < 80
 assert at_650["upper"][0] - at_650["lower"][0] > 0.3
 
 # %% [markdown]

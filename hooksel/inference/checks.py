@@ -40,10 +40,13 @@ def fit_diagnostics(uncertainty: FitUncertainty) -> Iterator[Diagnostic]:
         yield Diagnostic(
             "sites-are-replicates",
             "note",
-            f"{'The pooled sites differ in their fish' if pooled else 'Curves differ among sites'}"
-            ", so intervals count sites, and not fish, as the replicates."
-            + " Each curve is an average over sites, and less steep than at one."
-            * (not pooled),
+            "Intervals count sites, and not fish, as the replicates. "
+            + (
+                "The pooled sites differ in their fish."
+                if pooled
+                else "Curves may differ among sites. If so, each is an average over sites, and "
+                "less steep than at one."
+            ),
         )
     if inflation > 1 and not pooled:
         yield Diagnostic(

@@ -111,15 +111,17 @@ class Jackknife:
             gradients - gradient, informations, information[0], other, prior, *replicates[3:]
         )
 
-    def covariance(self, inflation: float, free: np.ndarray) -> np.ndarray:
-        """Of the `free` coefficients. It is scaled so that normal intervals match Student's."""
+    def covariance(self, inflation: float, free: np.ndarray, plain: np.ndarray) -> np.ndarray:
+        """Of the `free` coefficients, whose covariance among fish is `plain`.
+
+        It is scaled so that normal intervals match Student's.
+        """
         from scipy.special import ndtri, stdtrit
 
         block = np.ix_(free, free)
         precisions = (self.informations / inflation + self.prior)[:, *block]
         moves = np.linalg.solve(precisions, self.gradients[:, free, None] / inflation)[..., 0]
         moves -= moves.mean(axis=0)
-        plain = np.linalg.inv((self.information / inflation + self.prior)[block])
         other = plain @ (self.other_information / inflation + self.prior)[block] @ plain
         student = (stdtrit(self.df, 0.975) / ndtri(0.975)) ** 2
         return student * moves.T * self.factors @ moves + other

@@ -6,10 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from hooksel.inference.estimate import Estimate
-from hooksel.inference.jackknife import SIGNIFICANCE, Jackknife, paired_replicates, site_counts
+from hooksel.inference.jackknife import FEWEST_SITES, Jackknife, paired_replicates, site_counts
 from hooksel.inference.site_shifts import shift_p_value
 from hooksel.inference.sites import PowerSds, SiteEffects
 from ypr_link.common import stream, stream_name
+
+# The test for shifts has little power, and a miss costs more than a false alarm.
+PRETEST = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +64,9 @@ class FitUncertainty:
         if jackknife := estimate.pooled_jackknife:
             parts = (estimate.shape_coefficients, estimate.model.power)
             return any(jackknife.design_effect(numbers) > 1 for numbers in parts)
-        return shift_p_value(estimate, self.inflation) < SIGNIFICANCE
+        if estimate.model.map.groups > 1:  # a site's covariate is replicated only by sites
+            return len(estimate.study.sites) >= FEWEST_SITES
+        return shift_p_value(estimate, self.inflation) < PRETEST
 
     @cached_property
     def jackknife(self) -> Jackknife | None:
@@ -83,8 +88,8 @@ class FitUncertainty:
         given_shape = np.linalg.solve(information[np.ix_(power, power)], information[power])
         stretch[power] += (self.power_stretch - np.eye(len(power))) @ given_shape
         precision = stretch.T @ information @ stretch / self.inflation + self.jackknife.prior
-        root = np.linalg.cholesky(precision[np.ix_(free, free)])
-        among_sites = self.jackknife.covariance(self.inflation, free)
+        root = np.linalg.cholesky(precision := precision[np.ix_(free, free)])
+        among_sites = self.jackknife.covariance(self.inflation, free, np.linalg.inv(precision))
         variances, axes = np.linalg.eigh(root.T @ among_sites @ root)
         return np.linalg.solve(root.T, axes), np.maximum(variances, 1)
 

@@ -58,7 +58,8 @@ def test_a_hook_at_one_site_keeps_its_sampling_error(options):
 @pytest.mark.parametrize(
     "habitat", [["wreck"] + ["reef"] * 20, ["wreck"] * 2 + ["reef"] * 19, [400, *range(20)]]
 )
-def test_a_term_that_few_sites_decide_keeps_its_sampling_error(habitat):
+def test_a_term_that_few_sites_decide_keeps_its_sampling_error(habitat, monkeypatch):
+    monkeypatch.setattr("hooksel.inference.uncertainty.FEWEST_SITES", 99)  # errors among fish
     study = study_of("A" * 21, fish=1000, habitat=habitat)
     fit, resampled = both(study, formulas={"l50": "habitat"})
     np.testing.assert_allclose(resampled.coefficients["se"], fit.coefficients["se"], rtol=0.35)

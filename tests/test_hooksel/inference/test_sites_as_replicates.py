@@ -134,3 +134,18 @@ def test_sites_pooled_by_combination_are_still_the_replicates():
         for each in (study, pooled_by_combination(study))
     )
     assert pooled == pytest.approx(by_site, rel=0.2) and pooled > 5
+
+
+def test_a_covariate_counts_sites_even_where_no_shift_is_seen():
+    formulas = {"l50": "hook + depth", "alpha": "1"}
+    fit = fitted(paired(0, 0), method=WITHIN, formulas=formulas)
+    assert shift_p_value(fit, 1.0) > 0.25 and uncertainty(fit).jackknife
+
+
+def test_sites_that_agree_leave_the_error_of_power_as_it_is(monkeypatch):
+    fit = fitted(paired(0, 0, sites=20), method=WITHIN)
+    errors = []
+    for level in (0, 1):
+        monkeypatch.setattr("hooksel.inference.uncertainty.PRETEST", level)
+        errors.append(np.sqrt(np.diag(uncertainty(fit).covariance)))
+    assert (errors[1] > errors[0]).any() and (errors[1] < 1.4 * errors[0]).all()

@@ -50,7 +50,8 @@ def test_bootstrap_mcmc_and_profile_agree_with_wald_errors(large, posterior):
 
 
 @pytest.mark.slow
-def test_profile_limit_is_where_the_likelihood_falls_by_1_92(study):
+def test_profile_limit_is_where_the_likelihood_falls_by_1_92(study, monkeypatch):
+    monkeypatch.setattr("hooksel.inference.uncertainty.PRETEST", 0)  # fish are the replicates
     fit = hooksel.fit(study, fixed={"beta": {"15/0": 1e-4}}, site_effect="none")
     limit = fit.profile("theta").set_index("hook").loc["9/0", "upper"]
     held = hooksel.fit(
