@@ -5,7 +5,7 @@ Usage: python benchmarks/against_tmb.py PEER
 PEER is a folder that holds the same likelihood in TMB, with a script time.R. Given a folder of
 binned catch.csv, survey.csv and effort.csv, the script prints the minimum, and the seconds for a
 fit with errors and for the optimiser alone. With a second argument `sites`, its model has a normal
-random effect of each site. It needs R and TMB.
+random effect of each site. Its folder `study`, if any, is timed too. It needs R and TMB.
 """
 
 import shutil
@@ -21,7 +21,7 @@ from timing import seconds
 import hooksel
 from hooksel.curves.published import PAPER_BINS
 
-ROUNDS = 21
+ROUNDS = 15
 
 
 def time_tmb(study, folder, *model):
@@ -65,13 +65,18 @@ def without_levels(study, folder):
 
 
 def with_levels(study, folder):
-    _, whole, _ = time_tmb(study, folder, "sites")
-    show("fit with errors", seconds(lambda: hooksel.fit(study).parameters, 10), whole)
-    show(
-        "selection with bands",
-        seconds(lambda: hooksel.select(study, progress=False).predict(), 3),
-        whole,
-    )
+    rounds = [
+        (
+            list(time_tmb(study, folder, "sites"))[1],
+            seconds(lambda: hooksel.fit(study).parameters, 10),
+            seconds(lambda: hooksel.select(study, progress=False).predict(), 3),
+        )
+        for _ in range(ROUNDS // 3)
+    ]
+    whole, with_errors, selection = np.min(rounds, axis=0)
+    show("fit with errors", with_errors, whole)
+    show("selection with bands", selection, whole)
+    print("    by round:", *(f"{row[2] / row[0]:.2f}" for row in rounds))
 
 
 if __name__ == "__main__":
@@ -82,5 +87,9 @@ if __name__ == "__main__":
         copy.chmod(0o700)
         print("Sites pooled into three, and the paper's 20 bins:")
         without_levels(hooksel.simulate().study(pool="combination", bins=PAPER_BINS), copy)
+        if (copy / "study").is_dir():
+            print("The peer's own study:")
+            tables = (copy / "study" / f"{name}.csv" for name in ("catch", "survey", "effort"))
+            without_levels(hooksel.read_study(*tables, bins=PAPER_BINS, detection=0.1), copy)
         print("69 uneven sites: our levels, against TMB's random effects:")
         with_levels(hooksel.simulate(world="uneven").study(), copy)

@@ -7,7 +7,7 @@ S = plateau + (1 - plateau) exp(-z^2 / 2), with z = (l - peak) / sd2, above it.
 import numpy as np
 
 from hooksel.families import parameter_types as types
-from hooksel.families.base import Family, Shape, Values
+from hooksel.families.base import Family, RoughCurve, Shape, Values
 
 
 def _double_normal(values: Values, lengths: np.ndarray) -> Shape:
@@ -24,6 +24,17 @@ def _double_normal(values: Values, lengths: np.ndarray) -> Shape:
     return np.log(fall) - below * below / 2, derivatives
 
 
+def _guess(rough: RoughCurve) -> Values:
+    """A step down to the plateau is an optimum of its own, so one rough curve starts near it."""
+    step = rough.fall > 0.75
+    return (
+        rough.mode + step * rough.width,
+        rough.sd,
+        rough.sd * np.where(step, 0.1, 2 - rough.fall),
+        np.where(step, 0.6, 0.7 * (1 - rough.fall) ** 2),
+    )
+
+
 DOUBLE_NORMAL = Family(
     "double-normal",
     {
@@ -34,5 +45,5 @@ DOUBLE_NORMAL = Family(
     },
     _double_normal,
     lambda values: values[0],
-    lambda rough: (rough.mode, rough.sd, rough.sd * (2 - rough.fall), 0.7 * (1 - rough.fall) ** 2),
+    _guess,
 )

@@ -18,13 +18,25 @@ from hooksel.inference.uncertainty import FitUncertainty
 Priors = Mapping[str, Any]  # a label or a parameter's name, to anything with a logpdf
 
 
+def power_prior_cost(uncertainty: FitUncertainty) -> float:
+    """What the prior on q takes from the height of the density, by Laplace's approximation.
+
+    It is large for a double logistic that fits well only with limbs that cross, as q must then
+    make up for a tiny product. Draws never reach that optimum, so it must not earn them.
+    """
+    estimate, power = uncertainty.estimate, uncertainty.estimate.model.power
+    covariance = uncertainty.inflation * np.linalg.inv(estimate.information)[np.ix_(power, power)]
+    prior = np.diag([estimate.model.coefficients[number].prior_sd ** 2 for number in power])
+    return float(estimate.x[power] @ np.linalg.solve(covariance + prior, estimate.x[power])) / 2
+
+
 class Density:
     def __init__(
         self, uncertainty: FitUncertainty, priors: Priors | None = None, rough: bool = False
     ) -> None:
         self.estimate = estimate = uncertainty.estimate
         self.inflation, model = uncertainty.inflation, estimate.model
-        likelihood = estimate.likelihood.rough() if rough else estimate.likelihood
+        likelihood = estimate.likelihood.rough(estimate.log_rates) if rough else estimate.likelihood
         self.objective = replace(estimate.objective, likelihood=likelihood)
         self.power = model.power
         self.shape = [number for number in range(estimate.p) if number not in self.power]

@@ -3,15 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from hooksel.errors import InputError
 from hooksel.inference import starts as start_values
+from hooksel.inference.centring import Centred
 from hooksel.inference.jackknife import Jackknife, pooled_replicates, site_counts
-from hooksel.inference.objective import Objective, Problem
+from hooksel.inference.objective import Loss, Objective, Problem
 from hooksel.inference.optimiser import Optima, minimise, minimise_with_scipy
-from hooksel.model.curve_map import stacked
+from hooksel.model.curve_map import CurveMap, stacked
+from hooksel.model.likelihoods.approximation import Approximation
 from hooksel.model.likelihoods.goodness import Goodness
 from hooksel.model.likelihoods.total import Likelihood
 from hooksel.model.model import Model
@@ -20,7 +23,10 @@ from hooksel.study.data import Study
 # Added to the information, so that what the data leave undetermined has a huge, finite error.
 RIDGE = 1e-6
 SEARCH_TOLERANCE = 1e-3  # enough to rank optima; the best is then refined
-MODELS_IN_A_BATCH = 50  # bounds the memory of their design matrices
+ROUGH_TOLERANCE = 1e-2
+CONTENDING = 3.0  # in nll: an optimum of the approximation this close to its best may be the best
+# Models are fitted in step only while their design matrices are quicker to copy than to call.
+LARGEST_STACKED_DESIGN, MODELS_IN_A_BATCH = 4000, 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,12 +150,12 @@ def best_estimate(
     # The search solves site levels only roughly. With none, it can run to full precision.
     close = SEARCH_TOLERANCE if problem.likelihood.has_levels else tolerance
     first = start_values.data_starts(problem) if starts is None else starts
-    optima = _multistart(objective, first, close)
+    optima = _multistart(problem, first, close)
     best = int(optima.nll.argmin())
     reached = optima.x[np.isfinite(optima.nll)]
     mixed = start_values.recombined(problem, optima.x[best], reached) if thorough else reached[:0]
     if len(reached) > 1 and len(mixed):
-        optima = Optima.joined([optima, _multistart(objective, mixed, close)])
+        optima = Optima.joined([optima, _multistart(problem, mixed, close)])
         best = int(optima.nll.argmin())
     if not np.isfinite(optima.nll[best]):
         raise InputError(
@@ -166,67 +172,117 @@ def best_estimate(
     return Estimate(problem, optima.x[0], float(value[0]), bool(optima.converged[0]), curvature[0])
 
 
-def rough_estimate(problem: Problem, starts: np.ndarray, iterations: int) -> Estimate:
-    """Close enough to rank the model, and never slow, however badly it fits."""
-    optima = _multistart(problem.objective, starts, 10 * SEARCH_TOLERANCE, iterations)
+def rough_estimates(
+    problems: Sequence[Problem], starts: Sequence[np.ndarray], iterations: int
+) -> list[Estimate]:
+    """Close enough to rank models of the same data, and never slow, however badly they fit."""
+    loss, tolerance = problems[0].likelihood.rough(), ROUGH_TOLERANCE
+    optima = _minimise_together(problems, loss, starts, iterations=iterations, tolerance=tolerance)
+    return [*map(_best, problems, optima)]
+
+
+def _best(problem: Problem, optima: Optima) -> Estimate:
     best = int(optima.nll.argmin())
     return Estimate(problem, optima.x[best], float(optima.nll[best]), bool(optima.converged[best]))
 
 
-def _multistart(
-    objective: Objective, starts: np.ndarray, tolerance: float, iterations: int = 200
+def _minimise_centred(
+    curves: CurveMap, likelihood: Likelihood, loss: Loss, starts: np.ndarray, **options: Any
 ) -> Optima:
-    size, rough = objective.chunk_size, replace(objective, likelihood=objective.likelihood.rough())
-    chunks, groups = np.split(starts, range(size, len(starts), size)), np.zeros(size, int)
+    centred, nodes = Centred.of(curves, likelihood), likelihood.bins.nodes
+    with np.errstate(all="ignore"):
+        optima = minimise(Objective(centred, loss), centred.from_working(starts, nodes), **options)
+        return optima._replace(x=centred.to_working(optima.x, nodes))
+
+
+def _multistart(problem: Problem, starts: np.ndarray, tolerance: float) -> Optima:
+    size, likelihood = problem.objective.chunk_size, problem.likelihood
+    options = {"tolerance": tolerance, "groups": np.zeros(size, int)}
     return Optima.joined(
-        minimise(rough, chunk, tolerance=tolerance, iterations=iterations, groups=groups)
-        for chunk in chunks
+        _minimise_centred(problem.model.map, likelihood, likelihood.rough(), chunk, **options)
+        for chunk in np.split(starts, range(size, len(starts), size))
     )
 
 
 def estimate_together(
-    problems: Sequence[Problem], starts: Sequence[np.ndarray], iterations: int
+    problems: Sequence[Problem],
+    starts: Sequence[np.ndarray],
+    iterations: int,
+    anchor: Estimate | None = None,
 ) -> list[Estimate]:
     """Several models of the same data, closely enough to rank them.
 
-    As in `best_estimate`, each runs from its own starts, and then from mixtures of their optima.
+    Given an `anchor`, the starts explore an approximation around that fit. Only the optima that
+    could be a model's best are then taken on to the likelihood itself.
     """
-    optima = _minimise_together(problems, starts, iterations)
-    mixtures = {}
+    if not problems:
+        return []
+    likelihood, options = (
+        problems[0].likelihood,
+        {"iterations": iterations, "tolerance": SEARCH_TOLERANCE},
+    )
+    if anchor is None:
+        return [*map(_best, problems, _explored(problems, likelihood.rough(), starts, **options))]
+    approximation = Approximation(likelihood, anchor.log_rates)
+    rough = _explored(
+        problems, approximation, starts, iterations=iterations, tolerance=ROUGH_TOLERANCE
+    )
+    loss, contenders = likelihood.rough(anchor.log_rates), [*map(_contenders, rough)]
+    optima = _minimise_together(problems, loss, contenders, damping=1e-4, **options)
+    fits = [*map(_best, problems, optima)]
+    nuisance = np.array([fit.x[fit.model.size :] for fit in fits])
+    with np.errstate(all="ignore"):
+        exact = likelihood.value(np.array([fit.log_rates for fit in fits]), nuisance)
+    return [replace(fit, nll=nll) for fit, nll in zip(fits, np.fmin(exact, np.inf).tolist())]
+
+
+def _explored(
+    problems: Sequence[Problem], loss: Loss, starts: Sequence[np.ndarray], **options: Any
+) -> list[Optima]:
+    """As in `best_estimate`: from each model's starts, and then from mixtures of their optima."""
+    optima, mixtures = _minimise_together(problems, loss, starts, **options), {}
     for number, (problem, (x, nll, _)) in enumerate(zip(problems, optima)):
         best = x[nll.argmin()]
         if len(mixed := start_values.recombined(problem, best, x[np.isfinite(nll)])):
             mixtures[number] = mixed
-    further = _minimise_together([problems[n] for n in mixtures], [*mixtures.values()], iterations)
+    mixed_problems = [problems[number] for number in mixtures]
+    further = _minimise_together(mixed_problems, loss, [*mixtures.values()], **options)
     for number, more in zip(mixtures, further):
         optima[number] = Optima.joined([optima[number], more])
-    return [
-        Estimate(problem, x[nll.argmin()], float(nll.min()), bool(converged[nll.argmin()]))
-        for problem, (x, nll, converged) in zip(problems, optima)
-    ]
+    return optima
+
+
+def _contenders(optima: Optima) -> np.ndarray:
+    """The distinct optima that are nearly as good as the best."""
+    order = np.argsort(optima.nll)
+    nll = optima.nll[order].clip(None, 1e300)
+    distinct = np.diff(nll, prepend=-np.inf) > 5 * ROUGH_TOLERANCE
+    return optima.x[order[distinct & (nll <= nll[0] + CONTENDING)]]
 
 
 def _minimise_together(
-    problems: Sequence[Problem], starts: Sequence[np.ndarray], iterations: int
+    problems: Sequence[Problem], loss: Loss, starts: Sequence[np.ndarray], **options: Any
 ) -> list[Optima]:
-    batches = (slice(at, at + MODELS_IN_A_BATCH) for at in range(0, len(starts), MODELS_IN_A_BATCH))
+    small = all(problem.model.map.design.size <= LARGEST_STACKED_DESIGN for problem in problems)
+    size = MODELS_IN_A_BATCH if small else 1
+    batches = (slice(at, at + size) for at in range(0, len(starts), size))
     return [
-        optima for b in batches for optima in _minimise_batch(problems[b], starts[b], iterations)
+        optima
+        for b in batches
+        for optima in _minimise_batch(problems[b], loss, starts[b], **options)
     ]
 
 
 def _minimise_batch(
-    problems: Sequence[Problem], starts: Sequence[np.ndarray], iterations: int
+    problems: Sequence[Problem], loss: Loss, starts: Sequence[np.ndarray], **options: Any
 ) -> Iterator[Optima]:
     owner = np.repeat(np.arange(len(problems)), [len(x) for x in starts])
     curves, slots = stacked([problem.model.map for problem in problems], owner)
-    padded = np.zeros(curves.lower.shape)
+    padded = np.zeros((len(owner), curves.lower.shape[1]))
     for number, (x, at) in enumerate(zip(starts, slots)):
         padded[np.ix_(owner == number, at)] = x
-    together = Objective(curves, problems[0].likelihood.rough())
-    x, nll, converged = minimise(
-        together, padded, tolerance=SEARCH_TOLERANCE, iterations=iterations, groups=owner
-    )
+    likelihood = problems[0].likelihood
+    x, nll, converged = _minimise_centred(curves, likelihood, loss, padded, groups=owner, **options)
     for number, at in enumerate(slots):
         rows = owner == number
         yield Optima(x[rows][:, at], nll[rows], converged[rows])

@@ -11,6 +11,7 @@ from hooksel.fit_options import LikelihoodOptions
 from hooksel.model.design_rows import DesignRows
 from hooksel.model.likelihoods import make_likelihood
 from hooksel.model.likelihoods.base import Derivatives
+from hooksel.model.likelihoods.bins import Bins
 from hooksel.model.likelihoods.total import Likelihood
 from hooksel.model.model import Model, design_rows_for
 from hooksel.model.spec import Spec
@@ -39,6 +40,19 @@ class RateMap(Protocol):
     def log_rates(
         self, x: np.ndarray, lengths: np.ndarray, derivatives: bool = False
     ) -> tuple[np.ndarray, np.ndarray]: ...
+
+
+class Loss(Protocol):
+    """From log rates to an nll: a `Likelihood`, or its `Approximation`."""
+
+    bins: Bins
+    cells_in_row: int
+
+    def subset(self, rows: np.ndarray) -> "Loss": ...
+    def value(self, log_rates: np.ndarray, nuisance: np.ndarray) -> np.ndarray: ...
+    def derivatives(
+        self, log_rates: np.ndarray, jacobian: np.ndarray, nuisance: np.ndarray
+    ) -> Derivatives: ...
 
 
 class Penalty(NamedTuple):
@@ -75,7 +89,7 @@ class Objective:
     """A function of working vectors (batch x p)."""
 
     curves: RateMap
-    likelihood: Likelihood
+    likelihood: Loss
     penalty: Penalty | None = None
 
     @property

@@ -15,7 +15,7 @@ LONGEST_STEP = 2.0  # in working units, in which 1 is a large change
 SHORT_STEP = 0.01
 LEAST_CURVATURE = 0.1  # along a valley that is worth following
 NEAR = 0.5  # a gain in nll under which the objective is nearly quadratic
-DAMPING_CHANGES = np.array([10, 3, 1, 0.1])  # after a step that failed, was poor, fair or good
+DAMPING_CHANGES = np.array([3, 1, 0.5, 0.1])  # after a step that failed, was poor, fair or good
 
 
 class Optima(NamedTuple):
@@ -34,15 +34,17 @@ def _bounded_step(
     """Minimise each quadratic, with its step kept between `down` and `up`."""
     # A step to a bound can end a rounding error short of it, in one unit and not in another.
     held = np.abs(np.where(gradient > 0, down, up)) < 1e-12
-    step, target = np.zeros(gradient.shape), -gradient
+    step = np.zeros(gradient.shape)
+    rows: slice | np.ndarray = slice(None)  # those still to be solved
     for _ in range(4):
-        matrix = np.where(held[:, :, None], eye, curvature)
-        solved = np.linalg.solve(matrix, np.where(held, step, target)[..., None])[..., 0]
-        step = np.minimum(np.maximum(solved, down), up)
+        matrix = np.where(held[rows, :, None], eye, curvature[rows])
+        target = np.where(held[rows], step[rows], -gradient[rows])
+        step[rows] = np.linalg.solve(matrix, target[..., None])[..., 0]
+        solved, step = step, np.minimum(np.maximum(step, down), up)
         crossed = (step != solved) > held
         if not np.count_nonzero(crossed):
             break
-        held |= crossed
+        held, rows = held | crossed, crossed.any(axis=1)
     return step
 
 
@@ -64,6 +66,20 @@ def _add_secant(
     for vector, length in ((change, actual), (expected, -along)):
         scaled = vector * np.where(used, 1 / length, 0)[:, None]
         information += scaled[:, :, None] * vector[:, None]
+
+
+def _with_missed_curvature(
+    missed: np.ndarray, step: np.ndarray, predicted: np.ndarray, gain: np.ndarray, grade: np.ndarray
+) -> np.ndarray:
+    """A step that gains too little is blamed on the coefficients that moved most.
+
+    They alone are held back, by the curvature that would have predicted that gain. Damping all
+    alike makes a fit crawl along any ridge.
+    """
+    shortfall = np.fmin(predicted - gain, 5 * predicted).clip(0) * (grade < 2)
+    squares = step * step
+    added = 2 * shortfall / (np.vecdot(squares, squares) + 1e-300)
+    return missed * np.where(grade == 3, 0.5, 1)[:, None] + added[:, None] * squares
 
 
 class _Pruning:
@@ -112,6 +128,7 @@ def minimise(
     nll, gradient, information = objective.derivatives(x)
     result = Optima(x.copy(), nll.copy(), np.zeros(len(x), bool))
     running, dampings = np.arange(len(x)), np.full(len(x), damping)
+    missed = np.zeros(x.shape)  # curvature that the information lacks, by coefficient
     identity = np.eye(x.shape[1])
     pruning = None if groups is None else _Pruning(groups[: len(x)], x.shape[1])
     with np.errstate(invalid="ignore", divide="ignore"):  # a start can be infinitely bad
@@ -119,14 +136,15 @@ def minimise(
             lower, upper = objective.curves.lower, objective.curves.upper
             scale = information.trace(axis1=1, axis2=2) / x.shape[1] + 1e-3
             added = dampings * scale
-            curvature = information + added[:, None, None] * identity
+            curvature = information + (added[:, None] + missed)[:, :, None] * identity
             step = _bounded_step(gradient, curvature, lower - x, upper - x, identity)
             length = np.abs(step).max(axis=1)
             step *= (LONGEST_STEP / np.maximum(length, LONGEST_STEP))[:, None]
             trial = np.minimum(np.maximum(x + step, lower), upper)
             predicted = -np.vecdot(step, gradient + _times(information, step) / 2)
             # Damping shrinks the predicted gain, which must not pass for convergence.
-            reach = np.abs(predicted) * (1 + added / LEAST_CURVATURE)
+            held_back = added + np.vecdot(missed * step, step) / (np.vecdot(step, step) + 1e-300)
+            reach = np.abs(predicted) * (1 + held_back / LEAST_CURVATURE)
             converged = reach < tolerance + 1e-14 * np.abs(nll)
             stop = converged | (dampings > 1e8) | (iteration == iterations)
             if pruning and iteration:
@@ -144,7 +162,7 @@ def minimise(
                     break
                 keep = np.flatnonzero(~stop)
                 running, x, nll, gradient = running[keep], x[keep], nll[keep], gradient[keep]
-                information, dampings = information[keep], dampings[keep]
+                information, dampings, missed = information[keep], dampings[keep], missed[keep]
                 step, trial, predicted = step[keep], trial[keep], predicted[keep]
                 objective = objective.subset(keep)
             trial_nll, trial_gradient, trial_information = objective.derivatives(trial)
@@ -160,6 +178,7 @@ def minimise(
                 information[better] = trial_information[better]
             grade = better * (1 + (gain >= 0.25 * predicted) + (gain > 0.6 * predicted) * 1)
             dampings = np.maximum(dampings * DAMPING_CHANGES[grade], 1e-10)
+            missed = _with_missed_curvature(missed, step, predicted, gain, grade)
     return result
 
 

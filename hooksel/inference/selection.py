@@ -12,9 +12,10 @@ import numpy as np
 from hooksel.families import INDIRECT_FAMILIES
 from hooksel.inference import starts, steps
 from hooksel.inference.cliffs import shape_penalty
-from hooksel.inference.estimate import Estimate, best_estimate, estimate_together
+from hooksel.inference.estimate import Estimate, best_estimate, estimate_together, rough_estimates
 from hooksel.inference.objective import Problem, problem_for
 from hooksel.inference.steps import CONSTANT, FLAT
+from hooksel.model.likelihoods.goodness import deviance
 from hooksel.model.likelihoods.total import Likelihood
 from hooksel.model.spec import Spec, make_spec
 from hooksel.progress import Report, silent
@@ -48,11 +49,17 @@ def search(
     if criterion == "penalised" and likelihood.identifies_shape:
         families = [*families, FLAT, CONSTANT]
     fullest = {family: make_spec(study, family, power=power) for family in families}
-    stepwise = _Stepwise(likelihood, fullest.values(), criterion, report)
     if not likelihood.identifies_shape:
-        return stepwise.finish()
+        return _Stepwise(likelihood, fullest.values(), criterion, report).finish()
     domes = [family for family in fullest if family not in (FLAT, CONSTANT)]
     domes = domes or [FLAT if FLAT in fullest else CONSTANT]
+    # Where sites have levels, power gets an interval that allows for them: it is never shared.
+    same_power = not likelihood.has_levels
+    paths = []
+    for dome in domes:
+        simplest = steps.one_curve(FLAT if FLAT in fullest else dome, len(hooks), same_power)
+        paths += [(simplest, dome), (fullest[dome], dome)]
+    stepwise = _Stepwise(likelihood, [*fullest.values(), *dict(paths)], criterion, report)
     # Most hooks are clearly size-selective. One fit shows that, and saves the search many.
     base = min((fullest[dome] for dome in domes), key=stepwise.score)
     trials = {h: steps.reshaped(base, CONSTANT, [h]) for h in hooks if CONSTANT in fullest}
@@ -60,17 +67,12 @@ def search(
     unselective = [
         h for h in trials if stepwise.score(trials[h]) < stepwise.score(base) + NO_SUPPORT
     ]
-    # Where sites have levels, power gets an interval that allows for them: it is never shared.
-    same_power = not likelihood.has_levels
+    misfits = {family: _deviances(stepwise.tried[spec]) for family, spec in fullest.items()}
 
     def moves(spec: Spec, dome: str) -> Iterable[Spec]:
-        nearby = steps.neighbours(spec, dome, FLAT in fullest, unselective)
+        nearby = steps.neighbours(spec, dome, FLAT in fullest, unselective, misfits)
         return (new for new in nearby if same_power or "q" not in new.shared)
 
-    paths = []
-    for dome in domes:
-        simplest = steps.one_curve(FLAT if FLAT in fullest else dome, len(hooks), same_power)
-        paths += [(simplest, dome), (fullest[dome], dome)]
     stepwise.follow(paths, moves)
     return stepwise.finish()
 
@@ -101,6 +103,15 @@ def rank(candidates: Sequence[Estimate], criterion: str = "qaicc") -> Ranking:
     return Ranking(ranked, inflation, [penalties[fit] for fit in ranked])
 
 
+def _deviances(fit: Estimate) -> list[float]:
+    """Of each hook's catch at length."""
+    observed, expected = np.concatenate([part[:2] for part in fit.goodness], axis=1).sum(axis=1)
+    return [
+        deviance(caught, mean * caught.sum() / (mean.sum() + 1e-300))
+        for caught, mean in zip(observed[1:], expected[1:])
+    ]
+
+
 def _fullest(candidates: Iterable[Estimate]) -> Estimate:
     return max(candidates, key=lambda fit: (fit.p, -fit.nll))
 
@@ -114,6 +125,7 @@ class _Stepwise:
         self.likelihood, self.criterion, self.report = likelihood, criterion, report
         self.tried: dict[Spec, Estimate] = {}
         self.steps = 0
+        self.anchor = _anchor(likelihood)
         self.visit(dict.fromkeys(first))
         self.divisor = 1.0 if criterion == "aicc" else _fullest(self.tried.values()).inflation
 
@@ -143,7 +155,9 @@ class _Stepwise:
             _starts(problem, self.tried[parent] if parent else None)
             for problem, parent in zip(problems, new.values())
         ]
-        self.tried.update(zip(new, estimate_together(problems, first, MOST_ITERATIONS)))
+        self.tried.update(
+            zip(new, estimate_together(problems, first, MOST_ITERATIONS, self.anchor))
+        )
 
     def finish(self) -> Ranking:
         """Rank, once the winner has been fitted to the last decimals."""
@@ -158,11 +172,19 @@ class _Stepwise:
             refined.add(spec)
 
 
+def _anchor(likelihood: Likelihood) -> Estimate | None:
+    """Where site levels make the likelihood slow, a fit around which it can be approximated."""
+    if not likelihood.has_levels:
+        return None
+    problem = problem_for(make_spec(likelihood.study, DOMES[0]), likelihood)
+    return rough_estimates([problem], [starts.data_starts(problem, 2)], MOST_ITERATIONS)[0]
+
+
 def _starts(problem: Problem, parent: Estimate | None) -> np.ndarray:
-    """The usual starts; and one in which hooks that keep their family keep the parent's curve."""
+    """The usual starts; or the parent's curves, where hooks keep their family, and odd ones."""
     natural = starts.guesses(problem, len(starts.ROUGH_CURVES))
     if parent is not None:
-        natural = np.vstack([natural[:1], natural])
+        natural = natural[[0, *starts.ODD_CURVES]]
         for hook, (old, new) in enumerate(zip(parent.model.families, problem.model.families)):
             if old is new:
                 columns = 1 + len(new.parameters)

@@ -19,6 +19,8 @@ ROUGH_CURVES = np.array(
         (0.45, 0.3, 0.25),
     ]
 )
+ODD_CURVES = (3, 5, 6, 7)  # those that reach optima which a fit of a similar model does not
+MOST_MIXTURES = 12
 
 
 def data_starts(problem: Problem, count: int = len(ROUGH_CURVES)) -> np.ndarray:
@@ -75,4 +77,7 @@ def recombined(problem: Problem, best: np.ndarray, others: np.ndarray) -> np.nda
                 tried.append(other[numbers])
                 mixed.append(best.copy())
                 mixed[-1][numbers] = other[numbers]
-    return np.array(mixed).reshape(-1, len(best))
+    vectors = np.array(mixed).reshape(-1, len(best))
+    if len(vectors) <= MOST_MIXTURES:
+        return vectors
+    return vectors[np.argsort(problem.objective.value(vectors))[:MOST_MIXTURES]]

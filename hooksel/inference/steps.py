@@ -1,6 +1,6 @@
 """The models that are one step away from another, in a stepwise search."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from hooksel.families import FAMILIES
@@ -10,6 +10,10 @@ FLAT = "logistic"
 CONSTANT = "constant"
 # A flat hook's l50 is shared or freed together with the domed hooks' position.
 POSITIONS = frozenset(family.position for family in FAMILIES.values() if family.parameters)
+# With more hooks there are too many single changes of shape to try, so hooks change in groups.
+MOST_HOOKS_ONE_BY_ONE, GROUPS = 8, (1, 3, 9, 27)
+
+Misfits = Mapping[str, Sequence[float]]  # each hook's deviance, in each family's fullest model
 
 
 def canonical(spec: Spec) -> Spec:
@@ -34,11 +38,19 @@ def reshaped(spec: Spec, family: str, hooks: Iterable[int]) -> Spec:
     return canonical(Spec(curves, spec.shared | new | positions))
 
 
-def neighbours(spec: Spec, dome: str, flat: bool, unselective: Sequence[int]) -> Iterator[Spec]:
+def neighbours(
+    spec: Spec, dome: str, flat: bool, unselective: Sequence[int], misfits: Misfits
+) -> Iterator[Spec]:
     """A hook effect in or out, or a change of shape for one hook or for all.
 
     Hooks may be flat-topped if `flat`, and those in `unselective` may take all sizes alike.
     """
+
+    def changes(hooks: Sequence[int], families: Sequence[str]) -> Iterator[Spec]:
+        if len(spec.curves) <= MOST_HOOKS_ONE_BY_ONE:
+            return (reshaped(spec, family, [hook]) for hook in hooks for family in families)
+        return (new for family in families for new in _in_groups(spec, family, hooks, misfits))
+
     for names in _effects(spec):
         shared = spec.shared - names if spec.shared & names else spec.shared | names
         yield canonical(replace(spec, shared=shared))
@@ -47,11 +59,17 @@ def neighbours(spec: Spec, dome: str, flat: bool, unselective: Sequence[int]) ->
     yield from (reshaped(spec, family, selective) for family in shapes)
     # One hook can be flat among domes only if they can rise alike.
     if "alpha" in FAMILIES[dome].parameters:
-        yield from (reshaped(spec, family, [hook]) for hook in selective for family in shapes)
+        yield from changes(selective, shapes)
     present = [family for family in dict.fromkeys(spec.curves) if family != CONSTANT] or shapes
-    for hook in unselective:
-        families = [CONSTANT] if hook in selective else present
-        yield from (reshaped(spec, family, [hook]) for family in families)
+    yield from changes([hook for hook in unselective if hook in selective], [CONSTANT])
+    yield from changes([hook for hook in unselective if hook not in selective], present)
+
+
+def _in_groups(spec: Spec, family: str, hooks: Sequence[int], misfits: Misfits) -> Iterator[Spec]:
+    """With this family for the hook that it suits best; for the best 3; for the best 9; ..."""
+    others = [hook for hook in hooks if spec.curves[hook] != family]
+    others.sort(key=lambda hook: misfits[family][hook] - misfits[spec.curves[hook]][hook])
+    return (reshaped(spec, family, others[:count]) for count in GROUPS if count <= len(others))
 
 
 def additions(spec: Spec, dome: str) -> Iterator[Spec]:

@@ -13,7 +13,7 @@ import numpy as np
 from hooksel.errors import Diagnostic
 from hooksel.families import FAMILIES
 from hooksel.inference import starts
-from hooksel.inference.estimate import Estimate, rough_estimate
+from hooksel.inference.estimate import rough_estimates
 from hooksel.inference.jackknife import site_counts, with_site_counts
 from hooksel.inference.objective import problem_for
 from hooksel.inference.shape_checks import FittedCurves
@@ -168,26 +168,20 @@ def _flat_alternatives(spec: Spec) -> list[Spec]:
 
 def explaining_amount(uncertainty: FitUncertainty, bias: Bias) -> float:
     """The least bias that leaves no dome, or gives flat-topped curves the lower AICc; or inf."""
-    estimate, model = uncertainty.estimate, uncertainty.estimate.model
+    estimate, inflation = uncertainty.estimate, uncertainty.inflation
+    model = estimate.model
 
     def flat_wins(amount: float) -> bool:
         likelihood = bias.allowed_for(estimate.likelihood, amount)
-
-        def fitted(spec: Spec) -> Estimate:
-            problem = problem_for(spec, likelihood, model.design_rows)
-            # Not from the optimum at another amount, which may be a degenerate curve.
-            first = starts.data_starts(problem, 2)
-            if spec == model.spec:
-                first = np.vstack([estimate.x, first])
-            return rough_estimate(problem, first, STEP_ITERATIONS)
-
-        domed = fitted(model.spec)
+        specs = [model.spec, *_flat_alternatives(model.spec)]
+        problems = [problem_for(spec, likelihood, model.design_rows) for spec in specs]
+        # Not from the optimum at another amount, which may be a degenerate curve.
+        first = [starts.data_starts(problem, 2) for problem in problems]
+        first[0] = np.vstack([estimate.x, first[0]])
+        domed, *flat = rough_estimates(problems, first, STEP_ITERATIONS)
         if not any(map(FittedCurves(domed).domed, range(len(model.families)))):
             return True
-        flat = min(
-            fitted(spec).criterion(uncertainty.inflation) for spec in _flat_alternatives(model.spec)
-        )
-        return flat <= domed.criterion(uncertainty.inflation)
+        return any(fit.criterion(inflation) <= domed.criterion(inflation) for fit in flat)
 
     # Flat curves lose again as a bias nears the spread of the fish's lengths, so start from below.
     # Where lengths vary little, they may win only within one bracket, so all are tried.

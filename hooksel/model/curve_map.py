@@ -58,14 +58,14 @@ class CurveMap:
         for (family, scaled), (rows, curves) in self._by_form:
             columns = values[rows, curves, :, None]
             parameters = [columns[..., n, :] for n in range(1, 1 + len(family.parameters))]
-            log_curve, slopes = (family.normalised if scaled else family.formula)(
+            rates[rows, curves], slopes = (family.normalised if scaled else family.formula)(
                 parameters, lengths
             )
-            rates[rows, curves] = log_curve + np.log(columns[..., 0, :])
-            if derivatives:
-                jacobian[rows, curves, 0] = 1
-                for column, slope in enumerate(slopes(), start=1):
-                    jacobian[rows, curves, column] = slope * by_z[rows, curves, column, None]
+            for column, slope in enumerate(slopes() if derivatives else (), start=1):
+                jacobian[rows, curves, column] = slope
+        rates += np.log(values[..., :1])
+        jacobian *= by_z[..., None]
+        jacobian[:, :, 0] = 1
         return rates, jacobian
 
     @cached_property
@@ -108,8 +108,11 @@ def stacked(maps: Sequence[CurveMap], rows: np.ndarray) -> tuple[CurveMap, list[
     Smaller models are padded with coefficients that are bound to zero, and with idle columns.
     """
     first, size = maps[0], max(m.lower.shape[1] for m in maps)
+    if len(maps) == 1:
+        return first, [np.arange(size)]
     cells = (len(maps), first.form.shape[1], max(m.offset.shape[2] for m in maps))
     forms = tuple(dict.fromkeys(form for m in maps for form in m.forms))
+    unlimited = np.stack([np.full(cells, -np.inf), np.full(cells, np.inf)], axis=1)
     whole = CurveMap(
         forms,
         first.groups,
@@ -120,12 +123,11 @@ def stacked(maps: Sequence[CurveMap], rows: np.ndarray) -> tuple[CurveMap, list[
         np.zeros(cells, bool),
         np.zeros(cells),
         np.zeros(cells),
-        None,
+        unlimited if any(m.limits is not None for m in maps) else None,
         *np.zeros((2, len(maps), size)),
     )
     slots = []
     for number, part in enumerate(maps):
-        assert part.limits is None, "models with formulas are fitted one at a time"
         columns = part.offset.shape[2]
         at = np.r_[: part.lower.shape[1] - part.nuisance, size - part.nuisance : size]
         whole.form[number] = np.array([forms.index(form) for form in part.forms])[part.form[0]]
@@ -133,5 +135,7 @@ def stacked(maps: Sequence[CurveMap], rows: np.ndarray) -> tuple[CurveMap, list[
         whole.lower[number, at], whole.upper[number, at] = part.lower[0], part.upper[0]
         for name in ("offset", "logged", "origin", "step"):
             getattr(whole, name)[number, :, :columns] = getattr(part, name)[0]
+        if part.limits is not None:
+            unlimited[number, ..., :columns] = part.limits[0]
         slots.append(at)
     return whole._take(rows), slots

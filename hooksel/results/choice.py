@@ -14,6 +14,7 @@ from hooksel.display import Block
 from hooksel.errors import Diagnostic, check_number, check_seed
 from hooksel.fit_options import BootstrapOptions
 from hooksel.inference.cliffs import penalised_feature
+from hooksel.inference.density import power_prior_cost
 from hooksel.inference.draws import DEFAULT_DRAWS
 from hooksel.inference.smooth import VISIBLE
 from hooksel.inference.survey_bias import Change
@@ -104,8 +105,9 @@ class Choice(CurveResult):
         logs -= np.log(in_family * ways)
         shares = np.exp(logs - np.logaddexp.reduce(logs))
         count = np.flatnonzero(np.maximum(weights, shares) >= min(LEAST_WEIGHT, weights[0]))[-1] + 1
-        weights, shares = weights[:count], shares[:count]
-        return self.fits[:count], weights / weights.sum(), shares / shares.sum()
+        fits, weights = self.fits[:count], weights[:count]
+        logs = logs[:count] - [power_prior_cost(fit._uncertainty) for fit in fits]
+        return fits, weights / weights.sum(), np.exp(logs - np.logaddexp.reduce(logs))
 
     @cached_property
     def _default(self) -> Average:

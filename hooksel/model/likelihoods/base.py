@@ -118,8 +118,8 @@ class DataComponent(ABC):
         """The same, allowing for this CV of error in the reference's lengths."""
         return self
 
-    def rough(self) -> Self:
-        """The same, but free to give up the last decimals for speed."""
+    def rough(self, near: np.ndarray | None = None) -> Self:
+        """The same, but free to give up decimals for speed; more, if used only `near` a fit."""
         return self
 
     def subset(self, rows: np.ndarray) -> Self:

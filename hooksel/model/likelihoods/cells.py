@@ -11,6 +11,7 @@ class Cells:
         self.index = None if kept.all() else np.flatnonzero(kept)
         self.size, self.pool = int(kept.sum()), np.nonzero(kept)[0]
         self._firsts = np.flatnonzero(np.diff(self.pool, prepend=-1))
+        self._counts = kept.sum(axis=1)
 
     def take(self, by_pool_and_bin: np.ndarray) -> np.ndarray:
         """As batch x cell."""
@@ -30,4 +31,4 @@ class Cells:
 
     def of_pools(self, by_pool: np.ndarray) -> np.ndarray:
         """Each pool's value, at each of its cells."""
-        return by_pool.take(self.pool, axis=1)
+        return by_pool.repeat(self._counts, axis=1)

@@ -13,7 +13,7 @@ A site's level multiplies F and A, so it touches the first step alone.
 from collections.abc import Iterator
 from copy import copy
 from functools import cached_property, reduce
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -28,7 +28,11 @@ from hooksel.model.likelihoods.population import Population, fit_population
 from hooksel.model.likelihoods.site_counts import SiteCounts
 from hooksel.study.data import Study
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 LEAST_RATE = 1e-100  # keeps squared rates above underflow
+SPARSE = 0.03  # a share of the pairs of hooks that meet at a site, under which most are skipped
 
 
 class State(NamedTuple):
@@ -91,18 +95,22 @@ class Conditional(SiteCounts):
         self.constant = -_flat(counts) @ log_effort.ravel()
         self.site_weights = np.ones((1, 1)) if weights is None else np.maximum(weights, 1e-9)
 
-    def _make_levels(self) -> Levels:
-        """Solved once for rough curves, which gives every later solution a close start."""
-        caught = self.catch[0].sum(axis=0)
-        power = self.study.n_catch / self.exposure.sum()
-        typical = power * self.exposure.mean(axis=1, keepdims=True) / 50
-        rough = (caught + typical) / (self.exposure + typical / power)
-        rates = np.broadcast_to(rough, self.caught.shape)
+    def _make_levels(self, rates: np.ndarray | None = None) -> Levels:
+        """Solved once for these curves, or rough ones, to give later solutions a close start."""
+        if rates is None:
+            caught = self.catch[0].sum(axis=0)
+            power = self.study.n_catch / self.exposure.sum()
+            typical = power * self.exposure.mean(axis=1, keepdims=True) / 50
+            rates = (caught + typical) / (self.exposure + typical / power)
+        rates = np.broadcast_to(rates, self.caught.shape)
         return Levels(self.cells, self.hooked, self.recorded, *self._odds_parts(rates)[2:])
 
-    def rough(self) -> Self:
+    def rough(self, near: np.ndarray | None = None) -> Self:
         other = copy(self)
-        other.levels = self.levels and self.levels.rough()
+        if self.levels and near is not None:
+            other.levels = self._make_levels(np.exp(near).reshape(self.caught.shape)).rough(1)
+        elif self.levels:
+            other.levels = self.levels.rough(3)
         return other
 
     @cached_property
@@ -217,9 +225,11 @@ class Conditional(SiteCounts):
         """Where every fish was measured, A is F, and the two terms are one."""
         return list(terms) if self.subsampled else [(terms[0][0], terms[0][1] + terms[1][1])]
 
-    def _summed(self, effort: np.ndarray, by_cell: np.ndarray) -> np.ndarray:
+    def _summed(self, effort: "np.ndarray | csr_array", by_cell: np.ndarray) -> np.ndarray:
         """Effort times a factor, summed over each group's pools."""
         by_pool = self.cells.spread(by_cell)
+        if not isinstance(effort, np.ndarray):
+            return np.array([effort @ row for row in by_pool[:, 0]])[:, None]
         if effort.shape[3] == 1:
             return effort[..., 0].swapaxes(1, 2) @ by_pool
         return np.einsum("gphl,bgpl->bghl", effort, by_pool, optimize=True)
@@ -352,10 +362,15 @@ def _flat(array: np.ndarray) -> np.ndarray:
     return array.reshape(len(array), -1)
 
 
-def _products(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """For every pair of hooks, as group x pool x pair x bin."""
+def _products(left: np.ndarray, right: np.ndarray) -> "np.ndarray | csr_array":
+    """For every pair of hooks, as group x pool x pair x bin; or, if sparse, as pair x pool."""
     pairs = left[:, :, :, None] * right[:, :, None]
-    return pairs.reshape(*left.shape[:2], -1, pairs.shape[4])
+    pairs = pairs.reshape(*left.shape[:2], -1, pairs.shape[4])
+    if len(pairs) == pairs.shape[3] == 1 and np.count_nonzero(pairs) < SPARSE * pairs.size:
+        from scipy.sparse import csr_array
+
+        return csr_array(pairs[0, ..., 0].T)
+    return pairs
 
 
 def _over_hooks(effort: np.ndarray, rates: np.ndarray) -> np.ndarray:

@@ -88,9 +88,9 @@ class Levels:
         )
         self.weights = variance / cells.of_pools(information) / odds[-1]
 
-    def rough(self) -> "Levels":
+    def rough(self, steps: int) -> "Levels":
         other = copy(self)
-        other.tolerance, other.most_steps = 0.1, 3
+        other.tolerance, other.most_steps = 0.1, steps
         return other
 
     def solve(

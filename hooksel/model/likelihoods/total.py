@@ -76,8 +76,8 @@ class Likelihood:
     def with_length_error(self, cv: float) -> Self:
         return self._with(c.with_length_error(cv) for c in self.components)
 
-    def rough(self) -> Self:
-        return self._with(c.rough() for c in self.components)
+    def rough(self, near: np.ndarray | None = None) -> Self:
+        return self._with(c.rough(near) for c in self.components)
 
     def subset(self, rows: np.ndarray) -> Self:
         return self._with(c.subset(rows) for c in self.components)

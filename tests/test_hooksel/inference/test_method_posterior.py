@@ -141,10 +141,11 @@ def test_normal_draws_stand_in_for_a_normal_density():
 def test_the_proposal_is_a_multivariate_t():
     centre, root = np.array([1.0, -2]), np.array([[2, 0], [0.7, 0.5]])
     density = KnownDensity([stats.norm()] * 2, centre, (1, 1))
-    y, logs = draws._Proposal(centre, root).sample(density, 4000, np.random.default_rng(0))
-    assert (
-        np.ptp(stats.multivariate_t(centre, root @ root.T, draws.DEGREES).logpdf(y) - logs) < 1e-9
-    )
+    proposal = draws._Proposal(centre, root)
+    y, _ = proposal.sample(density, 4000, np.random.default_rng(0))
+    exact = stats.multivariate_t(centre, root @ root.T, draws.DEGREES).logpdf(y)
+    # The constant is the same for every proposal of one dimension, so that they can be mixed.
+    np.testing.assert_allclose(proposal.log_density(y) - np.log(2 * np.pi), exact)
     assert stats.kstest(y[:, 0], stats.t(draws.DEGREES, 1, 2).cdf)[0] < 0.025
 
 

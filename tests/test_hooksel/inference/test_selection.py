@@ -13,6 +13,7 @@ from scipy.special import expit
 import hooksel
 import ypr_link
 from hooksel.curves.words import verdict
+from hooksel.inference.density import power_prior_cost
 from hooksel.inference.estimate import best_estimate
 
 pytestmark = pytest.mark.filterwarnings("ignore::ypr_link.common.DiagnosticWarning")
@@ -249,7 +250,9 @@ def test_shares_of_the_draws_follow_the_documented_formula(choice):
     expected = np.exp((table["p"] - scores + scores.min()) / 2) / in_family / np.where(mixed, 3, 1)
     shares = choice.average(keep_best=True).weights.set_index("model")["share"]
     assert expected[shares.index].sum() > 0.97 * expected.sum() and mixed[: len(shares)].any()
-    np.testing.assert_allclose(shares, expected[shares.index] / expected[shares.index].sum())
+    costs = [power_prior_cost(fit._uncertainty) for fit in choice.fits[: len(shares)]]
+    expected = expected[shares.index] / np.exp(costs)
+    np.testing.assert_allclose(shares, expected / expected.sum())
 
 
 @pytest.mark.slow

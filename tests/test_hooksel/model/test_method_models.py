@@ -167,7 +167,7 @@ def summarised(specs):
 
 def test_a_search_steps_by_one_effect_or_one_change_of_shape():
     simplest = steps.one_curve(FLAT, 2, same_power=True)
-    assert summarised(steps.neighbours(simplest, DOME, True, [1])) == {
+    assert summarised(steps.neighbours(simplest, DOME, True, [1], {})) == {
         ("ll", "q alpha l50"),
         ("ll", "alpha l50"),
         ("ll", "q l50"),
