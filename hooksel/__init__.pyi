@@ -12,6 +12,8 @@ from .export.at_age import AgeExport, export_at_age
 from .export.ss3 import SS3Export, export_ss3
 from .export.ss3_model import SS3ModelExport, UnpatchableModelError, export_ss3_model
 from .export.tidy import export_table
+from .planning.result import StudyPlan
+from .planning.run import design
 from .projection.run import Projection, project
 from .relative.fitting import relative_selectivity
 from .relative.result import RelativeSelectivity
@@ -58,6 +60,7 @@ __all__ = [
     "SS3ModelExport",
     "Simulation",
     "Study",
+    "StudyPlan",
     "SurveyBias",
     "TooFewFishError",
     "UnpatchableModelError",
@@ -65,6 +68,7 @@ __all__ = [
     "compare",
     "correct_laser_bias",
     "cumulative_distribution",
+    "design",
     "export_at_age",
     "export_ss3",
     "export_ss3_model",

@@ -15,6 +15,7 @@ from hooksel.interrupts import uninterrupted
 Result = TypeVar("Result")
 Submit = Callable[..., "Future[Any]"]
 IDLE_SECONDS = 300  # after which the worker of a parent that was killed ends itself
+MOST_WORKERS = 8  # each holds some 200 MB
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -56,6 +57,13 @@ def pool(workers: int) -> Iterator[Submit]:
             executor.shutdown()
         raise
     executor.shutdown(wait=False)
+
+
+def cores() -> int:
+    """How many workers to start where the user names no number."""
+    from joblib.externals import loky
+
+    return min(loky.cpu_count(), MOST_WORKERS)
 
 
 def mapped(

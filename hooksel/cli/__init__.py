@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from hooksel import __version__
-from hooksel.cli import checking, comparing, exporting, fitting, simulating, studies
+from hooksel.cli import checking, comparing, designing, exporting, fitting, simulating, studies
 from hooksel.garbage import collect_seldom
 from ypr_link.common import DiagnosticWarning, InputError
 
@@ -27,6 +27,7 @@ def commands() -> None:
 
 for command in (
     *studies.COMMANDS,
+    designing.design,
     simulating.simulate,
     checking.check,
     *fitting.COMMANDS,

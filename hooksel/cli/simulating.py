@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from hooksel.cli import flags
-from hooksel.simulation.worlds import WORLDS, SimulationOptions
+from hooksel.simulation.worlds import PILOT, WORLDS, SimulationOptions
+from hooksel.study.options import flag
 
 
 def _lengths(text: str) -> list[float]:
@@ -16,43 +17,56 @@ def _lengths(text: str) -> list[float]:
         raise ValueError(f"'{text}' is not a length, or a list such as 250,420.") from None
 
 
+def condition_flags(cls: type, *skip: str) -> flags.Decorator:
+    return flags.from_options(
+        cls,
+        ["seed", *skip],
+        curves={"type": flags.PATH, "metavar": "FILE"},
+        # As text, a misspelt world gets a suggestion.
+        world={"type": str, "metavar": f"[{'|'.join([*WORLDS, PILOT])}]"},
+        median_length={"type": _lengths},
+    )
+
+
 @click.command()
 @flags.out("hooksel-simulated")
 @flags.seed()
-@flags.from_options(
-    SimulationOptions,
-    ["seed"],
-    curves={"type": flags.PATH, "metavar": "FILE"},
-    world={"type": str, "metavar": f"[{'|'.join(WORLDS)}]"},  # a misspelling gets a suggestion
-    median_length={"type": _lengths},
-)
+@condition_flags(SimulationOptions)
 def simulate(out: Path, curves: Path | None, **values: Any) -> None:
-    """Simulate a study, fish by fish, to try a design.
+    """Simulate a study, fish by fish, from known curves.
 
-    Writes catch, survey and effort tables, and the true curves.
+    Writes its tables, and the true curves. To compare designs, use `hooksel design`.
     """
     from dataclasses import replace
+    from shlex import quote
+
+    import pandas as pd
 
     from hooksel.cli import terminal
-    from hooksel.curves.storage import curves_text, load_curves
+    from hooksel.curves.storage import curves_text
     from hooksel.output import csv_text, write_files
     from hooksel.simulation import run
 
     given = flags.given(SimulationOptions, values)
-    result = run.simulate(load_curves(curves) if curves else None, **given)
-    files = {
-        f"{name}.csv": csv_text(getattr(result, name)) for name in ("catch", "survey", "effort")
-    }
+    result = run.simulate(curves, **given)
+    tables, known = result._to_read()
+    # The options' names for the tables are not always their own: recaptures can be the catch.
+    names = {id(t): f"{n}.csv" for n, t in vars(result).items() if isinstance(t, pd.DataFrame)}
+    files = {names[id(table)]: csv_text(table) for table in tables.values()}
     truth = out / "true-curves.json"
     if result.curves and not (curves and truth.exists() and truth.samefile(curves)):
         files[truth.name] = curves_text(replace(result.curves, simulated=True))
-    write_files(out, files, [curves] if curves else [], "simulate")
+    survey_curve = given.get("survey_selectivity")
+    write_files(out, files, [path for path in (curves, survey_curve) if path], "simulate")
     for note in result.diagnostics:
         terminal.say(f"Note: {note}")
-    known = f"--detection {result.detection:g}" + f" --unit {result.unit}" * (result.unit != "mm")
-    if cv := result.settings["survey_length_cv"]:
-        known += f" --survey-length-cv {cv:g}"
-    terminal.say(
-        f"Wrote {len(result.catch):,} simulated fish caught and {len(result.survey):,} seen to"
-        f" {out}. Fit them with {known}."
-    )
+    arguments = {name: out / names[id(table)] for name, table in tables.items()} | known
+    arguments |= {"survey_selectivity": survey_curve} if "survey_selectivity" in known else {}
+    if len(tables) == 2 and "effort" in tables:
+        arguments["reference_hook"] = result.catch["hook"].min()
+    texts = {n: f"{v:g}" if isinstance(v, float) else str(v) for n, v in arguments.items()}
+    line = " ".join(f"{flag(n)} {quote(v)}" for n, v in texts.items() if v != "mm")
+    counts = f"{len(tables['catch']):,} simulated fish caught"
+    counts += f" and {len(result.survey):,} seen" * ("survey" in tables)
+    counts += f", with {len(tables['releases']):,} tagged," if "releases" in tables else ""
+    terminal.say(f"Wrote {counts} to {out}. Fit them with: hooksel fit {line}")

@@ -4,19 +4,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import ypr_link
 from hooksel.errors import Diagnostic, InputError, located
 from hooksel.tables import headers
+from hooksel.tables.curve_table import COLUMNS, read_curve_rows
 from hooksel.tables.load import load_table
 from hooksel.tables.table import Column, Table
 from hooksel.tables.toml import relative_path
-from ypr_link.common import Severity, length_factor, length_unit
-
-# Of our own selectivity.csv, and so never the name of a hook in a wide table.
-NOT_HOOKS = ("lower", "upper", "q", "draw", "unit", "extrapolated", "simulated")
+from ypr_link.common import Severity, length_factor
 
 
 @dataclass
@@ -74,49 +71,23 @@ def read_ages(value: object, files: ScenarioFiles) -> pd.DataFrame:
 def read_curve_table(
     value: object, unit: str | None, to_stock: LengthConverter, files: ScenarioFiles
 ) -> dict[str, ypr_link.Hook]:
-    """Long, as our own selectivity.csv is; or wide, with a column for each hook."""
-    table = files.table(value, "curves", ["length", "selectivity"])
-    by_key = {headers.header_key(column.header): column for column in table.columns}
-
-    def texts(key: str) -> np.ndarray:
-        return np.array(by_key[key].texts, object)[by_key[key].codes][table.in_use]
-
-    def numbers(column: Column) -> np.ndarray:
-        values = table.numbers(column)
-        if (bad := np.isnan(values) & table.in_use).any():
-            raise InputError(f"{table.place(column, bad)}: not a number. Fill it in.")
-        return values[table.in_use]
-
-    lengths = [c for c in table.columns if headers.length_header(c.header).strength]
-    if not lengths:
-        raise InputError(f"{table.name} has no column 'length'. Give length and selectivity.")
-    column = table.only(lengths, "the length", "one header that says length")
-    header = headers.length_header(column.header)
-    stated = [unit, header.unit, *(set(texts("unit")) if "unit" in by_key else ())]
-    in_stock_unit = to_stock(numbers(column), _unit(table, stated, to_stock, files))
-    frame = pd.DataFrame({"length": in_stock_unit})
-    kind = to_stock.stock.length_type
-    if kind and header.length_type not in (None, kind) and to_stock.regression == (0, 1):
+    table = files.table(value, "curves", COLUMNS)
+    parts, unit, length_type, simulated = read_curve_rows(table, unit)
+    stock = to_stock.stock
+    if not unit:
+        message = (
+            f"{table.name} names no unit, and its lengths are taken to be in the stock's "
+            f"{stock.length_unit}. Say so with curve = {{ file = ..., unit = ... }}."
+        )
+        files.caution("curve-unit-assumed", message)
+    kind = stock.length_type
+    if kind and length_type not in (None, kind) and to_stock.regression == (0, 1):
         raise InputError(
-            f"{table.name} is by {header.length_type} length, and the stock by {kind} length. Add "
+            f"{table.name} is by {length_type} length, and the stock by {kind} length. Add "
             "length_regression = [a, b]."
         )
-    for key in {"q", "draw"} & by_key.keys():
-        frame[key] = numbers(by_key[key])
-    for key in {"extrapolated", "diagnostics", "warnings"} & by_key.keys():
-        frame[key] = texts(key)
-    files.simulated |= "simulated" in by_key and "true" in map(str.lower, texts("simulated"))
-    if heights := by_key.get("selectivity") or by_key.get("sel"):
-        frame["selectivity"] = numbers(heights)
-        labels = texts("hook") if "hook" in by_key else np.full(len(frame), "all")
-        # We write an apostrophe before a label that a spreadsheet would run.
-        parts = {str(h).removeprefix("'"): rows for h, rows in frame.groupby(labels, sort=False)}
-    else:
-        rest = [c for k, c in by_key.items() if c is not column and k and k not in NOT_HOOKS]
-        parts = {c.header: frame.assign(selectivity=numbers(c)) for c in rest}
-    if not parts:
-        raise InputError(f"{table.name} has no column 'selectivity'. Add it.")
-    if len(parts) > 1 and "q" not in frame:
+    files.simulated |= simulated
+    if len(parts) > 1 and not any("q" in rows for rows in parts.values()):
         message = (
             f"{table.name} has no column q, so every hook is given the same fishing power, and "
             "results at equal effort are those at equal peak F. Add q, or use the fit's "
@@ -126,23 +97,9 @@ def read_curve_table(
     hooks = {}
     for name, rows in parts.items():
         with located(table.name + (f", hook {name}" if len(parts) > 1 else "")):
-            hooks[name] = _hook(name, rows, table.checksum)
+            in_stock_unit = rows.assign(length=to_stock(rows["length"], unit))
+            hooks[name] = _hook(name, in_stock_unit, table.checksum)
     return hooks
-
-
-def _unit(
-    table: Table, stated: list[str | None], to_stock: LengthConverter, files: ScenarioFiles
-) -> str:
-    units = sorted({length_unit(unit) for unit in stated if unit})
-    if len(units) > 1:
-        raise InputError(f"{table.name} is said to be in {' and in '.join(units)}. Give one unit.")
-    if not units:
-        message = (
-            f"{table.name} names no unit, and its lengths are taken to be in the stock's "
-            f"{to_stock.stock.length_unit}. Say so with curve = {{ file = ..., unit = ... }}."
-        )
-        files.caution("curve-unit-assumed", message)
-    return units[0] if units else to_stock.stock.length_unit
 
 
 def _hook(name: str, rows: pd.DataFrame, origin: str | None) -> ypr_link.Hook:

@@ -83,6 +83,34 @@ def run_file(
         return _run(document, files, curves, seed, progress, baseline_hook)
 
 
+class Adviser:
+    """A scenario's advice for any curves, without its grid of F or its years."""
+
+    def __init__(self, scenario: str | os.PathLike[str] | Mapping[str, Any]) -> None:
+        self.path = None if isinstance(scenario, Mapping) else Path(scenario)
+        given = scenario if isinstance(scenario, Mapping) else read_toml(Path(scenario))
+        self.document = {name: part for name, part in given.items() if name != "transition"}
+
+    def __call__(self, curves: CurveSet, draws: int) -> Projection:
+        """With no draws, the curves are the truth, whose tail is as it is given."""
+        with located(str(self.path or "scenario")):
+            document = check_keys(self.document, "The scenario", SECTIONS, ["stock", "fishery"])
+            _check_places(document)
+            fishery = check_keys(document["fishery"], "[fishery]", KEYS["fishery"])
+            if {"current_f", "current_spr"} & fishery.keys():
+                fishery.pop("f", None)
+            if not draws:
+                fishery.pop("tail", None)
+            uncertainty = check_keys(
+                document.get("uncertainty", {}), "[uncertainty]", KEYS["uncertainty"]
+            )
+            document |= {"fishery": fishery, "uncertainty": uncertainty | {"draws": draws}}
+            files = (
+                ScenarioFiles(self.path.parent, [self.path]) if self.path else ScenarioFiles(Path())
+            )
+            return _run(document, files, curves, None, False, None)
+
+
 def baseline_named(path: Path) -> str | None:
     """A scenario's baseline hook, if it names one. Its stock is checked, before any long work."""
     document = read_toml(path)

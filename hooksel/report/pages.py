@@ -7,9 +7,11 @@ from typing import Any, TypeAlias
 from hooksel.analysis import Analysis
 from hooksel.errors import InputError
 from hooksel.experiment.comparison import Comparison
+from hooksel.planning.result import StudyPlan
 from hooksel.relative.result import RelativeSelectivity
 from hooksel.report.document import Document
 from hooksel.report.experiment import comparison_document
+from hooksel.report.planning import plan_document
 from hooksel.report.projections import projection_document, reference_document
 from hooksel.report.relative import relative_document
 from hooksel.report.selectivity import analysis_document
@@ -21,7 +23,15 @@ from hooksel.results.posterior import Posterior
 from ypr_link import Projection
 
 Result: TypeAlias = (
-    Fit | Choice | Bootstrap | Posterior | Average | Projection | Comparison | RelativeSelectivity
+    Fit
+    | Choice
+    | Bootstrap
+    | Posterior
+    | Average
+    | Projection
+    | Comparison
+    | RelativeSelectivity
+    | StudyPlan
 )
 
 
@@ -60,7 +70,7 @@ def write_report(folder: str | os.PathLike[str], *results: Result) -> Path:
         Where to write. A file in the way that hooksel did not write is moved to a backup.
     *results : Fit, Choice, Bootstrap, Posterior, Average, Projection or Comparison
         At most one of each kind, in any order. An average needs its Choice too. A
-        RelativeSelectivity may take the place of a fit.
+        RelativeSelectivity may take the place of a fit. A StudyPlan goes alone.
 
     Returns
     -------
@@ -70,6 +80,11 @@ def write_report(folder: str | os.PathLike[str], *results: Result) -> Path:
     given: dict[type, Any] = {type(result): result for result in results}
     if not results or len(given) < len(results) or not all(isinstance(r, Result) for r in results):
         raise InputError("Give write_report a folder, and at most one of each kind of result.")
+    if plan := given.get(StudyPlan):
+        if len(results) > 1:
+            raise InputError("A plan needs a report of its own. Give it another folder.")
+        plan_document(plan).write(Path(folder), plan.inputs, "report")
+        return Path(folder) / "report.html"
     samples = [given[kind] for kind in (Bootstrap, Posterior) if kind in given]
     fits = [given[Choice].best] if Choice in given else []
     fits += [given[Fit]] if Fit in given else []

@@ -32,6 +32,7 @@ from hooksel.results.base import CurveResult
 from hooksel.results.curve_sets import ModelDraws, hook_curves
 from hooksel.results.statistics import FitStatistics
 from hooksel.results.survey_bias import Scenario, SurveyBias, advice_changes
+from hooksel.simulation.pilot import conditions_of
 from ypr_link.common import gathered, note_texts, warning_texts
 
 if TYPE_CHECKING:
@@ -148,6 +149,7 @@ class FittedModel(FitStatistics, CurveResult):
             "parameters": list(covariance),
             "matrix": covariance.values.tolist(),
         }
+        record["conditions"] = conditions_of(self._uncertainty)
         curves = CurveSet(
             tuple(hook_curves(models, self._uncertainty.origin(seed, stream or method))),
             method,

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from hooksel.curves.curve_set import CurveSet
 from hooksel.errors import InputError, check_choice, check_flag
 from hooksel.fit_options import FitOptions, LikelihoodOptions, SelectOptions
 from hooksel.inference.estimate import best_estimate
@@ -77,6 +78,13 @@ def select(options: SelectOptions) -> Choice:
     choice._selected_again = partial(_selected, options)
     choice.best._announce(choice.diagnostics)
     return choice
+
+
+def default_curves(study: Study) -> CurveSet:
+    """Those of `select`, without the two slow checks that only write messages."""
+    choice = _selected(SelectOptions(study), unchanged)
+    choice.best._model_diagnostics = choice.best._quick_diagnostics
+    return choice.curves
 
 
 def _selected(options: SelectOptions, change: Change, progress: bool = False) -> Choice:

@@ -11,7 +11,7 @@ from hooksel.curves.curve import Curve
 from hooksel.simulation.worlds import World
 from ypr_link.common import length_factor, stream
 
-HOOK_HOURS = 3.0  # in one unit of effort: half an hour of six anglers
+POPULATION_CLASS = 5  # mm, in a table of the true numbers at length
 
 
 class Species(NamedTuple):
@@ -40,6 +40,16 @@ def hook_combinations(hooks: int, together: int) -> np.ndarray:
     return (np.arange(hooks)[:, None] + np.arange(together)) % hooks
 
 
+def multiplier_for(share: float, rates: np.ndarray, weights: np.ndarray) -> float:
+    """What the fish's rates of capture must be multiplied by, for this share to be caught."""
+    from scipy.optimize import brentq
+
+    def excess(log: float) -> float:
+        return np.average(-np.expm1(-np.exp(log) * rates), weights=weights) - share
+
+    return float(np.exp(brentq(excess, -100, 100) if excess(100) > 0 else 100))
+
+
 class Trip:
     """One simulated study. Each field condition has its own random stream."""
 
@@ -56,6 +66,7 @@ class Trip:
         self.efforts = np.zeros((sites, len(curves)))
         self.efforts[np.arange(sites)[:, None], sets[turn]] = world.effort
         self.power = self.efforts * _lognormal(self.random, world.power_sd, (sites, 1))
+        self.power *= world.catchability
         self.power *= _lognormal(self._stream("anglers"), world.angler_sd, self.efforts.shape)
         self.shift = self.random.normal(0, world.position_sd, sites)
         gradient = (turn - (len(sets) - 1) / 2) / max(len(sets) - 1, 1) * world.size_gradient
@@ -66,7 +77,9 @@ class Trip:
 
     def tables(self, other_species: bool) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
         """Catch, survey and effort."""
-        parts = [self._fished(TARGET, *self._target())]
+        world = self.world
+        site, self.millimetres = self._target()
+        parts = [self._fished(TARGET, site, self.millimetres)]
         parts += [self._fished(s, *self._other(s)) for s in (OTHERS if other_species else ())]
         catch, survey = (
             pd.concat(tables).sort_values("site", kind="stable", ignore_index=True)
@@ -74,8 +87,20 @@ class Trip:
         )
         site, hook = np.nonzero(self.efforts)
         effort = pd.DataFrame({"site": self.names[site], "hook": self.hooks[hook]})
-        effort = effort.assign(effort=self.world.effort, hook_hours=self.world.effort * HOOK_HOURS)
-        return catch, survey, effort.assign(survey_effort=1.0, simulated=True)
+        effort["effort"] = world.effort
+        if world.hours_per_effort:
+            effort["hook_hours"] = world.effort * world.hours_per_effort
+        if world.survey_effort and not world.unpaired:
+            effort["survey_effort"] = float(world.survey_effort)
+        return catch, survey, effort.assign(simulated=True)
+
+    def population(self) -> pd.DataFrame:
+        """The target species' true numbers at length, over all the sites of `tables`."""
+        classes = self.millimetres // POPULATION_CLASS
+        kinds, numbers = np.unique(classes, return_counts=True)
+        lengths = (kinds + 0.5) * POPULATION_CLASS * self.to_unit
+        columns = {"species": TARGET.name, f"TL_{self.unit}": lengths, "number": numbers}
+        return pd.DataFrame(columns | {"simulated": True})
 
     def _patches(self) -> np.ndarray:
         variance = self.world.patchiness**2
@@ -113,21 +138,24 @@ class Trip:
         rates = selection * self.power[site] * species.catchability
         waits = self.random.exponential(size=rates.shape) / np.maximum(rates, 1e-300)
         caught = waits.min(axis=1) < 1
-        catch = self._rows(species, site[caught], millimetres[caught])
+        catch = self.rows(species, site[caught], millimetres[caught])
         catch.insert(1, "hook", self.hooks[waits[caught].argmin(axis=1)])
-        seen = self._seen(species, len(site))
+        seen = self._seen(species, millimetres * self.to_unit)
         log_sd = np.sqrt(np.log1p(self.world.survey_length_cv**2))
         error = self._stream(f"length error of {species.name}").lognormal(0, log_sd, len(seen))
-        return catch, self._rows(species, site[seen], millimetres[seen] * error)
+        return catch, self.rows(species, site[seen], millimetres[seen] * error)
 
-    def _seen(self, species: Species, fish: int) -> np.ndarray:
+    def _seen(self, species: Species, lengths: np.ndarray) -> np.ndarray:
         """Which fish are measured, once for each time. Schools leave the mean count as it is."""
-        school = self.world.school
-        seen = np.flatnonzero(self.random.random(fish) < self.world.detection / school)
+        world, school = self.world, self.world.school
+        chance = world.detection * world.survey_effort / school
+        if world.survey_selectivity is not None:
+            chance = chance * np.asarray(world.survey_selectivity(lengths))
+        seen = np.flatnonzero(self.random.random(len(lengths)) < chance)
         times = self._stream(f"schools of {species.name}").geometric(1 / school, len(seen))
         return np.repeat(seen, times)
 
-    def _rows(self, species: Species, site: np.ndarray, millimetres: np.ndarray) -> pd.DataFrame:
+    def rows(self, species: Species, site: np.ndarray, millimetres: np.ndarray) -> pd.DataFrame:
         lengths = {f"TL_{self.unit}": millimetres.round() * self.to_unit}
         columns = {"site": self.names[site], "species": species.name, **lengths}
         return pd.DataFrame({**columns, "simulated": True})

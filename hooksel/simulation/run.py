@@ -12,11 +12,14 @@ from hooksel.curves.published import published_curves
 from hooksel.display import Block, Shown
 from hooksel.errors import Diagnostic, InputError, check_number, check_seed, listed
 from hooksel.simulation.fishing import TARGET, Trip
-from hooksel.simulation.truth import as_curve_set, own_curves, reshaped
-from hooksel.simulation.worlds import WORLD_MEDIAN_MM, SimulationOptions, World
+from hooksel.simulation.pilot import pilot_settings
+from hooksel.simulation.sources import ASSUMED, as_curve_set, survey_curve
+from hooksel.simulation.tagging import tag_tables
+from hooksel.simulation.truth import own_curves, reshaped
+from hooksel.simulation.worlds import PILOT, WORLD_MEDIAN_MM, WORLDS, SimulationOptions, World
 from hooksel.study.data import SURVEY, Study
 from hooksel.study.read import read_study
-from ypr_link.common import documented, length_factor
+from ypr_link.common import documented, length_factor, stream
 from ypr_link.common.options import takes
 
 FEW_FISH = 20  # caught by one hook
@@ -47,11 +50,17 @@ class Simulation(Shown):
         Mapping[str, Any], "Every setting of `simulate`, whether given or taken from the world."
     ] = field(default_factory=dict)
     diagnostics: Annotated[tuple[Diagnostic, ...], "Notes on a design unsuited to the curves."] = ()
+    releases: Annotated[pd.DataFrame | None, "With `tags`, one row for each fish tagged."] = None
+    recaptures: Annotated[pd.DataFrame | None, "With `tags`, one row for each returned."] = None
+    population: Annotated[pd.DataFrame | None, "If asked for, the true numbers at length."] = None
 
     def _blocks(self) -> list[Block]:
         fish = pd.concat([self.survey.assign(hook=SURVEY), self.catch])
         counts = fish.groupby(["species", "hook"], sort=False).size()
         table = counts.rename_axis(["species", "gear"]).reset_index(name="fish")
+        if self.releases is not None and self.recaptures is not None:
+            table.loc[len(table)] = TARGET.name, "tagged", len(self.releases)
+            table.loc[len(table)] = TARGET.name, "recaptured", len(self.recaptures)
         heading = f"Simulated fish at {self.effort['site'].nunique():,} sites:"
         return [heading, table, *map(str, self.diagnostics)]
 
@@ -69,11 +78,26 @@ class Simulation(Shown):
         -------
         Study
         """
-        known: dict[str, Any] = {"species": TARGET.name, "detection": self.detection}
-        if cv := self.settings.get("survey_length_cv"):
-            known["survey_length_cv"] = cv
-        known |= {"unit": self.unit, **options}
-        return read_study(self.catch, self.survey, self.effort, **known)
+        tables, known = self._to_read()
+        arguments: dict[str, Any] = {**tables, "species": TARGET.name, **known, **options}
+        return read_study(**arguments)
+
+    def _to_read(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The tables of its design, and what an analyst is taken to know, as reading options."""
+        settings, tables = self.settings, {"catch": self.catch, "effort": self.effort}
+        known: dict[str, Any] = {"unit": self.unit}
+        if self.population is not None:
+            return tables | {"population": self.population}, known
+        if not settings.get("survey_effort", 1):
+            tags = {"catch": self.recaptures, "releases": self.releases}
+            return tables if self.releases is None else tags, known
+        if self.releases is not None:
+            tables |= {"releases": self.releases, "recaptures": self.recaptures}
+        known |= {"pool": "all"} if settings.get("unpaired") else {"detection": self.detection}
+        known |= {
+            n: v for n in ("survey_length_cv", "survey_selectivity") if (v := settings.get(n))
+        }
+        return tables | {"survey": self.survey}, known
 
 
 @takes(SimulationOptions)
@@ -96,12 +120,46 @@ def simulate(options: SimulationOptions) -> Simulation:
     >>> len(trial.study().sites)
     12
     """
-    world, curves = World(options), options.curves
-    if curves is None and options.world:
+    world, truth = world_and_truth(options)
+    trip = Trip(world, truth.curves, seed := check_seed(options.seed))
+    catch, survey, effort = trip.tables(options.other_species)
+    if world.unpaired:
+        elsewhere = Trip(world, truth.curves, int(stream(seed, "surveyed sites").integers(2**62)))
+        survey = elsewhere.tables(options.other_species)[1]
+        survey["site"] = survey["site"].str.replace("S", "V")
+    if options.population and world.tags:
+        raise InputError("population and tags are both known numbers. Ask for one of them.")
+    releases, recaptures = tag_tables(trip) if world.tags else (None, None)
+    fitted = catch if world.survey_effort or recaptures is None else recaptures
+    notes = [d for d in truth.diagnostics if d.code == ASSUMED]
+    notes += _design_notes(fitted[fitted["species"] == TARGET.name], truth, world)
+    notes += _about_the_sites(options, world)
+    return Simulation(
+        catch,
+        survey,
+        effort,
+        float(world.detection),
+        truth.unit,
+        truth,
+        vars(world),
+        tuple(notes),
+        releases,
+        recaptures,
+        trip.population() if options.population else None,
+    )
+
+
+def world_and_truth(options: SimulationOptions) -> tuple[World, CurveSet]:
+    """Every setting, and the curves with the world's shape."""
+    given = as_curve_set(published_curves() if options.curves is None else options.curves)
+    named = pilot_settings(given) if options.world == PILOT else WORLDS.get(options.world or "", {})
+    world = World(options, named)
+    if options.curves is None and options.world:
         truth = own_curves(world.shape)
     else:
-        given = as_curve_set(published_curves() if curves is None else curves)
         truth = reshaped(given, world.shape)
+    if world.survey_selectivity is not None:
+        world.survey_selectivity = survey_curve(world.survey_selectivity, truth.unit)
     if world.median_length is None:
         millimetres = WORLD_MEDIAN_MM if options.world else TARGET.median
         world.median_length = millimetres * length_factor("mm", truth.unit)
@@ -115,11 +173,17 @@ def simulate(options: SimulationOptions) -> Simulation:
             f"hooks_at_site = {options.hooks_at_site}, but there are only {len(truth)} curves. "
             "Give fewer."
         )
-    trip = Trip(world, truth.curves, check_seed(options.seed))
-    catch, survey, effort = trip.tables(options.other_species)
-    notes = tuple(_design_notes(catch[catch["species"] == TARGET.name], truth, world))
-    detection = float(world.detection)
-    return Simulation(catch, survey, effort, detection, truth.unit, truth, vars(world), notes)
+    return world, truth
+
+
+def _about_the_sites(options: SimulationOptions, world: World) -> Iterator[Diagnostic]:
+    given = {name for name in options.keywords if getattr(options, name) is not None}
+    if "sites" in given and not given & {"fish", "fish_per_site"}:
+        message = (
+            f"The {world.fish:,.0f} fish are shared among the {world.sites:,.0f} sites, so more "
+            "sites give no more fish. For that, give fish_per_site (--fish-per-site)."
+        )
+        yield Diagnostic("simulated-fish-fixed", "note", message)
 
 
 def _design_notes(catch: pd.DataFrame, curves: CurveSet, world: World) -> Iterator[Diagnostic]:
@@ -131,7 +195,7 @@ def _design_notes(catch: pd.DataFrame, curves: CurveSet, world: World) -> Iterat
             f"(median_length {medians} {curves.unit}) suits the curves, or raise effort or sites."
         )
         yield Diagnostic("simulated-catch-small", "note", message, few)
-    if (share := len(catch) / world.fish) > MOST_TAKEN:
+    if world.survey_effort and (share := len(catch) / world.fish) > MOST_TAKEN:
         message = (
             f"The hooks took {min(share, 1):.0%} of the fish. The q of curves that were fitted "
             "with no detection, or typed with no q, is only relative: lower effort to suit."

@@ -1,6 +1,5 @@
 """The true curves of a simulation: as given, or made flat-topped or levelled off."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +9,6 @@ from hooksel.curves.curve import Curve
 from hooksel.curves.curve_set import CurveSet
 from hooksel.curves.published import make_curve
 from hooksel.errors import InputError
-from ypr_link.common import length_factor
 
 PLATEAU = 0.45
 SDS_TO_HALF = float(np.sqrt(2 * np.log(2)))  # from a normal curve's peak to half its height
@@ -42,22 +40,6 @@ def own_curves(shape: str) -> CurveSet:
     rows: list[dict[str, Any]] = [dict(zip(columns, row)) for row in zip(*columns.values())]
     curves = (make_curve(family, hook=h, q=q, **row) for (h, q), row in zip(POWER.items(), rows))
     return CurveSet(tuple(curves), length_type="total")
-
-
-def as_curve_set(curves: Mapping[str, Curve]) -> CurveSet:
-    """One set in one unit. Curves that share a label, as unnamed ones do, take their keys."""
-    if isinstance(curves, CurveSet):
-        return curves
-    given = list(curves.values()) if isinstance(curves, Mapping) else []
-    if not given or not all(isinstance(curve, Curve) for curve in given):
-        raise InputError(
-            "curves must map each hook to a curve, as fit.curves, load_curves(path) and "
-            "{'9/0': make_curve(...)} do. To name a world, write world='uneven'."
-        )
-    if len({curve.hook for curve in given}) < len(given):
-        given = [replace(curve, hook=str(key)) for key, curve in curves.items()]
-    unit = given[0].unit
-    return CurveSet(tuple(c.converted(0.0, length_factor(c.unit, unit), unit) for c in given))
 
 
 def reshaped(curves: CurveSet, shape: str) -> CurveSet:

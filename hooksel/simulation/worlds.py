@@ -3,19 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from hooksel import limits
-from hooksel.errors import InputError
+from hooksel.errors import InputError, check_size
 from ypr_link.common.options import Arguments, Option, Range, options_of
-
-if TYPE_CHECKING:
-    from hooksel.curves.curve import Curve
 
 # Patterson and others (2012) met larger fish where they fished larger hooks, by an amount that
 # they do not print. These bring the median lengths caught by 9/0 and 12/0 near theirs. The two
 # standard deviations among sites are guesses.
 PAPER_SITES: dict[str, Any] = dict(size_gradient=0.2, length_sd=0.28, size_sd=0.12, power_sd=0.4)
+HOOK_HOURS = 3.0  # in the paper's unit of effort: half an hour of six anglers
 WORLD_MEDIAN_MM = 385.0  # of the population in every named world
 _CLEAN: dict[str, Any] = dict(fish=7245, effort=1.0, patchiness=0.0, length_sd=0.24)
 _UNEVEN = dict(_CLEAN, size_sd=0.15, number_sd=0.4)
@@ -35,6 +33,7 @@ WORLDS = {
         _SATURATED, power_sd=0.5, angler_sd=0.2, effort=1.16, school=1.5, survey_length_cv=0.05
     ),
 }
+PILOT = "pilot"  # the world of the study that the curves were fitted to
 
 
 @dataclass(frozen=True)
@@ -54,28 +53,24 @@ def _setting(help: str, fallback: float | None = None, **valid: Any) -> Setting:
 
 
 @dataclass(frozen=True, eq=False)
-class SimulationOptions(Arguments):
+class Conditions(Arguments):
+    """What a study is given by nature, and by its gear."""
+
     curves: Annotated[
-        "Mapping[str, Curve] | None",
-        "The true curves, with their q. By default the paper's, or the world's.",
+        Any,
+        "The true curves, with their q: a fit, its curves or curves.json, typed curves, or a table "
+        "with hook, length, selectivity and q. By default the paper's, or the world's.",
     ] = None
     _: KW_ONLY
     world: Annotated[
-        str | None, Option("The operating model: a set of field conditions.", valid=tuple(WORLDS))
+        str | None,
+        Option("The operating model: a set of field conditions.", valid=(*WORLDS, PILOT)),
     ] = None
     seed: Annotated[int, "For every random step."] = 1
-    sites: Annotated[
-        int, _setting("The number of sites.", least=1, most=limits.SITES, whole=True)
-    ] = 69
-    hooks_at_site: Annotated[
-        int | None,
-        _setting("Hooks fished together. Sites take each set in turn.", 2, least=1, whole=True),
+    catchability: Annotated[float | None, _setting("Multiplies every q.", 1.0, above=0)] = None
+    hours_per_effort: Annotated[
+        float | None, _setting("The hook-hours in one unit of effort.", HOOK_HOURS, above=0)
     ] = None
-    # 1.2 brings the expected catches close to the paper's 430, 314 and 174.
-    effort: Annotated[float, _setting("Each hook's effort at a site.", above=0)] = 1.2
-    fish: Annotated[
-        int, _setting("The expected number of fish, at all sites.", least=1, most=limits.ROWS)
-    ] = 7230
     median_length: Annotated[
         float | Sequence[float] | None,
         Setting(
@@ -126,7 +121,10 @@ class SimulationOptions(Arguments):
         float, _setting("The sd of the curves' position among sites, in their unit.", least=0)
     ] = 0.0
     detection: Annotated[
-        float, _setting("The share of a site's fish that the survey records.", above=0, most=1)
+        float,
+        _setting(
+            "The share of a site's fish that a unit of survey effort records.", above=0, most=1
+        ),
     ] = 0.1
     school: Annotated[
         float | None,
@@ -145,6 +143,53 @@ class SimulationOptions(Arguments):
             fallback="given",
         ),
     ] = None
+    survey_selectivity: Annotated[
+        Any,
+        Setting(
+            "The survey's own curve: a table with length and selectivity, or a function.",
+            metavar="FILE",
+        ),
+    ] = None
+    unpaired: Annotated[
+        bool | None, Setting("Survey as many other sites, and not those fished.", fallback=False)
+    ] = None
+    tag_length: Annotated[
+        float | None,
+        _setting("The median length of tagged fish. By default the population's.", above=0),
+    ] = None
+    tag_returns: Annotated[
+        float | None, _setting("The share of tags that are returned.", 0.1, above=0, most=0.9)
+    ] = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SimulationOptions(Conditions):
+    sites: Annotated[
+        int, _setting("The number of sites.", least=1, most=limits.SITES, whole=True)
+    ] = 69
+    hooks_at_site: Annotated[
+        int | None,
+        _setting("Hooks fished together. Sites take each set in turn.", 2, least=1, whole=True),
+    ] = None
+    # 1.2 brings the expected catches close to the paper's 430, 314 and 174.
+    effort: Annotated[float, _setting("Each hook's effort at a site.", above=0)] = 1.2
+    hook_hours: Annotated[
+        float | None, _setting("The same in hook-hours, in place of `effort`.", above=0)
+    ] = None
+    fish: Annotated[
+        int, _setting("The expected number of fish, at all sites.", least=1, most=limits.ROWS)
+    ] = 7230
+    fish_per_site: Annotated[
+        float | None, _setting("The mean number at a site, in place of `fish`.", above=0)
+    ] = None
+    survey_effort: Annotated[
+        float | None, _setting("The survey's effort at a site; 0 for no survey.", 1.0, least=0)
+    ] = None
+    tags: Annotated[
+        int | None,
+        _setting("The number of fish tagged.", 0, least=0, most=limits.ROWS, whole=True),
+    ] = None
+    population: Annotated[bool, "Give the true numbers at length, to fit with no survey."] = False
     other_species: Annotated[bool, "Add four more species, to try `compare`."] = False
 
     def __post_init__(self) -> None:
@@ -154,13 +199,34 @@ class SimulationOptions(Arguments):
 class World(SimpleNamespace):
     """The value of each `Setting`: the caller's, or else the named world's, or else the default."""
 
-    def __init__(self, options: SimulationOptions) -> None:
-        named = WORLDS[options.world] if options.world else {}
+    def __init__(self, options: SimulationOptions, named: Mapping[str, Any]) -> None:
+        given = {n: v for n in options.keywords if (v := getattr(options, n)) is not None}
         for name, (setting, _, default, _) in options_of(SimulationOptions).items():
             if isinstance(setting, Setting):
-                given = getattr(options, name) if name in options.keywords else None
                 fallback = named.get(name, setting.fallback if default is None else default)
-                setattr(self, name, fallback if given is None else given)
+                setattr(self, name, given.get(name, fallback))
+        for one, other in (("fish", "fish_per_site"), ("effort", "hook_hours")):
+            if one in given and other in given:
+                raise InputError(f"{one} and {other} say the same thing. Give one of them.")
+        if self.fish_per_site:
+            self.fish = self.sites * self.fish_per_site
+            check_size("sites x fish_per_site", self.fish, limits.ROWS, "Simulate fewer fish.")
+        if self.hook_hours and not self.hours_per_effort:
+            raise InputError(
+                "The pilot's effort is not known in hook-hours. Give effort, in the pilot's own "
+                f"unit (it had {named['effort']:.3g} for a hook at a site); or give "
+                "hours_per_effort."
+            )
+        if self.hook_hours:
+            self.effort = self.hook_hours / self.hours_per_effort
+        self._check()
+
+    def _check(self) -> None:
+        if self.detection * self.survey_effort > 1 + 1e-9:
+            raise InputError(
+                f"survey_effort = {self.survey_effort:g} would record every fish more than once, "
+                f"at a detection of {self.detection:.3g}. Keep it under {1 / self.detection:.3g}."
+            )
         if self.size_sd >= self.length_sd:
             raise InputError(
                 f"size_sd = {self.size_sd:g} leaves no spread of length within a site. Keep it "

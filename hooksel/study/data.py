@@ -103,6 +103,8 @@ class Study:
     pooled_sites : tuple or None
         Where sites were pooled: their `labels`, the `pool` of each, and their `raised` counts as
         site x gear x bin. Intervals count these sites as the replicates.
+    hours_per_effort : float or None
+        The hook-hours in one unit of effort, if the tables say.
     """
 
     edges: np.ndarray
@@ -134,6 +136,7 @@ class Study:
     survey_selectivity: np.ndarray | None = None
     known: KnownNumbers | None = None
     pooled_sites: PooledSites | None = None
+    hours_per_effort: float | None = None
 
     def __post_init__(self) -> None:
         diagnostics = gathered(self.diagnostics, self.warnings)

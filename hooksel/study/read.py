@@ -185,6 +185,7 @@ def _binned(data: ScreenedData, settings: Settings, edges: np.ndarray | None) ->
         simulated=is_simulated(data.tables),
         fish=data.fish(),
         pooled_sites=None if design.by_site else pooled_sites(records, design, edges),
+        hours_per_effort=_hours_per_effort(data) if design.by_site else None,
         ledgers=data.ledgers,
         notes=data.notes,
         diagnostics=data.diagnostics,
@@ -195,6 +196,13 @@ def _binned(data: ScreenedData, settings: Settings, edges: np.ndarray | None) ->
         | ({"species": settings["species"] or data.species} if data.species else {})
         | {"bins": edges.tolist()},
     )
+
+
+def _hours_per_effort(data: ScreenedData) -> float | None:
+    """A design's hook-hours are its effort over again, unless a column says otherwise."""
+    ratio = float(data.design.hook_hours.sum() / data.design.effort.sum())
+    columns = " ".join(name for ledger in data.ledgers for name in ledger.parts.get("effort", ()))
+    return ratio if ratio != 1 or re.search("hour|hrs", columns, re.IGNORECASE) else None
 
 
 def _study_arrays(samples: Samples, direct: bool) -> dict[str, Any]:

@@ -1,13 +1,15 @@
 """Which option is recommended, why, and what could change that. Words and figures read this."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ypr_link.advice.criteria import Criteria, has_percent_change
 from ypr_link.advice.options import Options
+from ypr_link.advice.sources import LARGE, RELEASE, SOURCES
 from ypr_link.common import documented
 from ypr_link.equilibrium.grid import EFFORT, LANDINGS, PEAK
 from ypr_link.fishery.rule_options import CHOICES
@@ -15,6 +17,7 @@ from ypr_link.fishery.rule_options import CHOICES
 CHANGE, KEEP = RECOMMENDING = "change", "keep"
 UNSAFE, COLLAPSE, NO_LANDINGS, NO_QUOTA = "unsafe", "collapse", "no landings", "no quota"
 MOST_ASSUMPTIONS = 6  # other sets of them that are reported
+SETTLED = 0.1  # a chance of missing the floor that is no cause for more data
 Variants = Mapping[tuple[str, str], pd.DataFrame]  # the advice with an input at another value
 
 
@@ -27,6 +30,15 @@ class Alternative(NamedTuple):
     option: pd.Series  # the one recommended then, or the nearest
     same_option: pd.Series  # the decision's own option, as it would then do
     changes_advice: bool  # not counting a switch to an option that is only as good
+
+
+class Doubt(NamedTuple):
+    """What most keeps the advice from being settled."""
+
+    source: str  # one of sources.SOURCES
+    option: pd.Series  # whose safety is in question
+    share: float | None  # of the variance in its SPR; None if another assumption overturns it
+    large_from: float  # the length from which fish count as large
 
 
 @documented
@@ -49,6 +61,7 @@ class Decision:
     alternatives: Annotated[
         tuple[Alternative, ...], "The decision under each other assumption, varied input and basis."
     ]
+    doubt: Annotated[Doubt | None, "If the advice is unsettled, the chief source of doubt."] = None
 
     @property
     def recommends(self) -> bool:
@@ -60,14 +73,16 @@ class Decision:
         return f"<Decision: {self.outcome}; {'option' if self.recommends else 'nearest'}: {rules}>"
 
 
-def decide(options: Options, criteria: Criteria, variants: Variants) -> Decision:
+def decide(
+    options: Options, criteria: Criteria, variants: Variants, shares: pd.DataFrame | None
+) -> Decision:
     rows = options.rows()
     outcome, option = _outcome(rows, options.landings)
     today = rows[rows["is_baseline"]].iloc[0]
     objective = criteria.maximised(options.basis, options.landings)
     gain = _gain(options, today, option, objective, criteria) if outcome == CHANGE else None
     chance = option.get(f"chance_{gain}_beats_baseline")
-    return Decision(
+    decision = Decision(
         outcome=outcome,
         today=today,
         option=option,
@@ -78,6 +93,34 @@ def decide(options: Options, criteria: Criteria, variants: Variants) -> Decision
         reasons=_reasons(options, today, option, objective),
         alternatives=tuple(_alternatives(options, outcome, option, variants)),
     )
+    return replace(decision, doubt=_doubt(options, decision, criteria, shares))
+
+
+def _doubt(
+    options: Options, decision: Decision, criteria: Criteria, shares: pd.DataFrame | None
+) -> Doubt | None:
+    """The advice is unsettled if a better option may be safe, or its own may not be."""
+    rows, option = options.rows(), decision.option
+    overturning = [other for other in decision.alternatives if other.changes_advice]
+    for other in (other for other in overturning if other.kind == "assumptions"):
+        if not other.same_option[["release_survival"]].equals(option[["release_survival"]]):
+            return Doubt(RELEASE, option, None, np.nan)
+    if shares is None or "chance_spr_below_floor" not in rows:
+        return None
+    risk, gains = rows["chance_spr_below_floor"], rows[decision.objective]
+    better = gains > (1 + criteria.tolerance) * option[decision.objective] * decision.recommends
+    may_be_safe = ~rows["is_safe"] & risk.between(criteria.spr_risk, 1 - criteria.spr_risk)
+    contested = rows[better & may_be_safe & rows.get("is_option", True)]
+    if len(contested):
+        option = contested.loc[gains[contested.index].idxmax()]
+    own = options.rows_of(shares, option).iloc[0]
+    source, large_from = own[list(SOURCES)].astype(float).idxmax(), float(own["large_from"])
+    if any(other.kind == "tail" for other in overturning):
+        return Doubt(LARGE, option, None, large_from)
+    at_risk = decision.recommends and option["chance_spr_below_floor"] > SETTLED
+    if (len(contested) or at_risk) and own[source] > 0:
+        return Doubt(str(source), option, float(own[source]), large_from)
+    return None
 
 
 def _outcome(rows: pd.DataFrame, landings: str) -> tuple[str, pd.Series]:

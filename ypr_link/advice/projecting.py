@@ -17,6 +17,7 @@ from ypr_link.advice.per_recruit import side_by_side, tails_of
 from ypr_link.advice.plan import Plan
 from ypr_link.advice.projection_data import ProjectionData
 from ypr_link.advice.sampling import drawn_grid, sample
+from ypr_link.advice.sources import variance_shares
 from ypr_link.advice.spread import normal_scores
 from ypr_link.advice.tables import Results, stacked
 from ypr_link.advice.yearly import recovery_table, transition_table
@@ -84,7 +85,7 @@ def run_projection(plan: Plan, with_advice: bool = True) -> ProjectionData:
         if with_advice:
             own += _about_the_floor(plan, results)
             options = Options(joined["advice"], plan.bases[0])
-            decision = decide(options, plan.criteria, variants)
+            decision = decide(options, plan.criteria, variants, tables.get("spr_variance"))
     ratio = results.raw.by_draw.get("ratio")
     return ProjectionData(
         stock=grid.stock,
@@ -194,6 +195,10 @@ def _project(
         "hooks": record.hook_table(grid),
         "curves": record.curve_table(grid, drawn if plan.curves_vary else None),
     }
+    if of_equilibria and drawn:
+        scores = normal_scores(plan.draws, int(plan.given.seed), plan.given.growth_correlation)
+        spr = of_equilibria.cells["spr"][:, 0, ..., at]
+        tables["spr_variance"] = variance_shares(spr, drawn, scores, list(plan.spreads))
     if transition:
         tables["transition_by_basis"] = paths = transition_table(results, draws, target)
         tables["transition"] = paths.iloc[: len(paths) // len(plan.bases)].copy()

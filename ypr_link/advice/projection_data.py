@@ -81,6 +81,9 @@ class ProjectionData:
     ] = None
     assessment: Annotated[MaybeTable, "An assessment's own results, beside ours."] = None
     assessed_curve: Annotated[MaybeTable, "Its fleet's curve, beside the baseline hook's."] = None
+    spr_variance: Annotated[
+        MaybeTable, "For each option at `advice_f`, each source's share of the variance in SPR."
+    ] = None
 
     def __post_init__(self) -> None:
         if not self.diagnostics:
@@ -113,6 +116,7 @@ class ProjectionData:
             "advice": self.advice,
             "reasons": self.decision.reasons if self.decision else None,
             "tails": self.tails,
+            "spr_variance": self.spr_variance,
             "sensitivity": self.sensitivity,
             "projected_curves": self.curves,
             "assessment": self.assessment,

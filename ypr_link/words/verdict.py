@@ -13,6 +13,7 @@ from ypr_link.common.options import LENGTH
 from ypr_link.common.phrases import chance_phrase, change_text, listing, rounded, sentence
 from ypr_link.equilibrium.grid import LANDINGS
 from ypr_link.fishery.rule_options import RULES
+from ypr_link.words.next_study import what_would_help
 from ypr_link.words.options import QUANTITIES, NamedOptions
 from ypr_link.words.sensitivity import cautions, other_findings
 
@@ -42,6 +43,7 @@ def details(projection: ProjectionData) -> Iterator[str]:
     """What the verdict leaves for the rest of the report."""
     options = NamedOptions(projection)
     decision = options.decision
+    yield from what_would_help(options)
     yield from list(cautions(options))[1:]
     if len(ties := decision.as_good):
         names = [options.name(row) for _, row in named_ties(options).iterrows()]

@@ -1,0 +1,1 @@
+"""Planning a study: what each design would let the default analysis say."""

@@ -1,0 +1,120 @@
+"""A fitted study's field conditions, as settings of the simulator, to store with its curves."""
+
+from typing import Any
+
+import numpy as np
+
+from hooksel.curves.curve_set import CurveSet
+from hooksel.errors import InputError
+from hooksel.inference.uncertainty import FitUncertainty
+from hooksel.simulation.fishing import hook_combinations, multiplier_for
+from hooksel.study.data import RELEASES, Study
+from ypr_link.common import length_factor
+
+CLASSES = 40  # of equal numbers, which together have the pilot's lengths
+SMOOTHING = 0.3  # the sd within a class, as a share of that within a site
+LIGHT_DEPLETION = 0.1  # the most of a site's fish that is taken, where detection is not known
+
+
+def conditions_of(uncertainty: FitUncertainty) -> dict[str, Any] | None:
+    """None unless the reference is a survey or tags. Only the fish that were measured count."""
+    study = uncertainty.estimate.study
+    if study.survey is not None:
+        settings = _surveyed(uncertainty)
+    elif study.known and study.known.kind == RELEASES:
+        tags = study.known.numbers.sum()
+        settings = _lengths(study, study.known.numbers.sum(axis=0)[None], 1.0)
+        settings |= {"survey_effort": 0.0, "tags": round(tags), "patchiness": 0.0}
+        settings["tag_returns"] = min(study.n_catch / tags, 0.9)
+    else:
+        return None
+    return {"unit": study.unit, "length_type": study.length_type, "settings": settings}
+
+
+def pilot_settings(curves: CurveSet) -> dict[str, Any]:
+    if not (stored := curves.fit.get("conditions")):
+        raise InputError(
+            "world 'pilot' needs curves that were fitted against a survey or tags, and these hold "
+            "no field conditions. Fit them again, or name another world."
+        )
+    if stored["length_type"] != curves.length_type:
+        raise InputError("The pilot's kind of length was converted. Give the curves as fitted.")
+    factor, settings = length_factor(stored["unit"], curves.unit), stored["settings"]
+    return {**settings, "median_length": [factor * each for each in settings["median_length"]]}
+
+
+def _surveyed(uncertainty: FitUncertainty) -> dict[str, Any]:
+    estimate, study = uncertainty.estimate, uncertainty.estimate.study
+    seen, fished, coverage = (
+        study.seen,
+        study.effort > 0,
+        study.survey_effort * study.survey_measured,
+    )
+    total_effort, unpaired = study.effort.sum(), False
+    if pooled := study.pooled_sites:
+        surveyed, fished = pooled.raised[:, 0].any(axis=1), pooled.raised[:, 1:].sum(axis=2) > 0
+        unpaired = not (surveyed & fished.any(axis=1)).any()
+        seen = pooled.raised[surveyed, 0] * study.n_survey / pooled.raised[:, 0].sum()
+        total_effort = study.effort[pooled.pool[fished.any(axis=1)]].sum()  # pools hold means
+        fished, coverage = fished[fished.any(axis=1)], np.full(len(seen), coverage.mean())
+    school, sites = min(estimate.overdispersion, 100), len(fished)
+    seen_at_site, caught_at_site = study.n_survey / len(seen), study.n_catch / sites
+    detection = LIGHT_DEPLETION * min(seen_at_site / caught_at_site, 1)
+    if study.detection and not pooled:
+        detection = min(study.detection * coverage.mean(), 1, 0.8 * seen_at_site / caught_at_site)
+    sds = uncertainty.power_sds
+    settings = _lengths(study, seen, 2 * school - 1) | {
+        "sites": sites,
+        "unpaired": unpaired,
+        "fish": sites * seen_at_site / detection,
+        "detection": detection,
+        "hooks_at_site": max(round(fished.sum() / sites), 1),
+        "effort": total_effort / fished.sum(),
+        "hours_per_effort": study.hours_per_effort,
+        "patchiness": 0.0,
+        "number_sd": _number_sd(seen.sum(axis=1), coverage, 2 * school - 1),
+        "power_sd": sds.site.estimate if sds else 0.0,
+        "angler_sd": sds.angler.estimate if sds and fished.sum() > sites else 0.0,
+        "school": school,
+        "survey_length_cv": min(study.survey_length_cv or 0.0, 0.3),
+    }
+    share = caught_at_site * detection / seen_at_site
+    return settings | {"catchability": _catchability(uncertainty, settings, share)}
+
+
+def _lengths(study: Study, seen: np.ndarray, clustering: float) -> dict[str, Any]:
+    """By a one-way analysis of variance of log length among sites. `seen` is site x bin."""
+    seen, logs = seen[seen.any(axis=1)], np.log(study.midpoints)
+    counts, shares = seen.sum(axis=1), seen.sum(axis=0) / seen.sum()
+    mean, error = shares @ logs, (study.survey_length_cv or 0) ** 2
+    total = shares @ (logs - mean) ** 2
+    among = counts @ (seen @ logs / counts - mean) ** 2
+    within = (counts.sum() * total - among) / max(counts.sum() - len(counts), 1)
+    spare = max(counts.sum() - counts @ counts / counts.sum(), 1)
+    total = max(total - error, total / 4, 1e-4)
+    of_sites = np.clip((among - (len(counts) - 1) * clustering * within) / spare, 0, 0.8 * total)
+    of_class = of_sites + SMOOTHING**2 * (total - of_sites)
+    edges = np.log(np.maximum(study.edges, study.edges[1] / 2))
+    classes = np.interp((np.arange(CLASSES) + 0.5) / CLASSES, np.r_[0, shares.cumsum()], edges)
+    classes = mean + (classes - classes.mean()) * np.sqrt((total - of_class) / classes.var())
+    sds = {"size_sd": float(of_sites**0.5), "length_sd": float(of_class**0.5)}
+    return {"median_length": np.exp(classes).tolist(), **sds}
+
+
+def _number_sd(counts: np.ndarray, coverage: np.ndarray, clustering: float) -> float:
+    """Of log abundance among sites, beyond the error of counting."""
+    expected = coverage * counts.sum() / coverage.sum()
+    excess = ((counts - expected) ** 2 - clustering * expected).sum() / (expected @ expected)
+    return float(np.sqrt(np.log1p(max(excess, 0))))
+
+
+def _catchability(uncertainty: FitUncertainty, settings: dict[str, Any], share: float) -> float:
+    """What q must be multiplied by, for the hooks to take this share of a site's fish."""
+    estimate = uncertainty.estimate
+    nodes, weights = np.polynomial.hermite_e.hermegauss(7)
+    lengths = np.outer(settings["median_length"], np.exp(settings["length_sd"] * nodes))
+    rates = np.exp(estimate.model.typical_map.log_rates(estimate.x[None], lengths.ravel())[0][0])
+    together = hook_combinations(len(rates), settings["hooks_at_site"])
+    levels = np.exp(settings["power_sd"] * nodes - settings["power_sd"] ** 2 / 2)
+    totals = rates[together].sum(axis=1).reshape(-1, len(nodes), 1) * levels * settings["effort"]
+    return multiplier_for(share, totals, np.outer(weights, weights) + 0 * totals)
