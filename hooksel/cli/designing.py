@@ -8,12 +8,15 @@ import click
 from hooksel.cli import flags
 from hooksel.cli.simulating import condition_flags
 from hooksel.planning.options import DesignOptions
+from hooksel.simulation.worlds import Conditions
+from ypr_link.common.options import keys_of
 
 
 @click.command(cls=flags.ByTopic)
 @flags.out("hooksel-design")
 @flags.seed()
-@condition_flags(DesignOptions, "progress")
+@flags.from_options(DesignOptions, ["progress", *keys_of(Conditions)])
+@condition_flags(Conditions)
 def design(out: Path, **values: Any) -> None:
     """Plan a study: how many sites, hook-hours or tags are needed.
 

@@ -9,6 +9,11 @@ from hooksel.cli import flags
 from hooksel.simulation.worlds import PILOT, WORLDS, SimulationOptions
 from hooksel.study.options import flag
 
+CURVES = (
+    "The true curves: a curves.json, or a table with hook, length, selectivity and q. By default "
+    "the paper's, or the world's."
+)
+
 
 def _lengths(text: str) -> list[float]:
     try:
@@ -17,11 +22,11 @@ def _lengths(text: str) -> list[float]:
         raise ValueError(f"'{text}' is not a length, or a list such as 250,420.") from None
 
 
-def condition_flags(cls: type, *skip: str) -> flags.Decorator:
+def condition_flags(cls: type) -> flags.Decorator:
     return flags.from_options(
         cls,
-        ["seed", *skip],
-        curves={"type": flags.PATH, "metavar": "FILE"},
+        ["seed"],
+        curves={"type": flags.PATH, "metavar": "FILE", "help": CURVES},
         # As text, a misspelt world gets a suggestion.
         world={"type": str, "metavar": f"[{'|'.join([*WORLDS, PILOT])}]"},
         median_length={"type": _lengths},
@@ -63,7 +68,7 @@ def simulate(out: Path, curves: Path | None, **values: Any) -> None:
     arguments = {name: out / names[id(table)] for name, table in tables.items()} | known
     arguments |= {"survey_selectivity": survey_curve} if "survey_selectivity" in known else {}
     if len(tables) == 2 and "effort" in tables:
-        arguments["reference_hook"] = result.catch["hook"].min()
+        arguments["reference_hook"] = result.effort["hook"].iloc[0]
     texts = {n: f"{v:g}" if isinstance(v, float) else str(v) for n, v in arguments.items()}
     line = " ".join(f"{flag(n)} {quote(v)}" for n, v in texts.items() if v != "mm")
     counts = f"{len(tables['catch']):,} simulated fish caught"

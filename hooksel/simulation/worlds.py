@@ -40,6 +40,7 @@ PILOT = "pilot"  # the world of the study that the curves were fitted to
 class Setting(Option):
     """An option that a world can set. An argument of None leaves it to the world."""
 
+    topic: str = "Field conditions"
     fallback: Any = None  # its value where neither the caller nor the world gives one
 
     def check(self, name: str, value: Any, units: Mapping[str, str]) -> None:
