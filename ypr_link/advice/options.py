@@ -37,6 +37,7 @@ class Options:
         advice = with_medians(advice).assign(assumed=assumption_sets(advice))
         self.advice = advice = _by_size(advice)
         self.basis = basis
+        self._rows: dict[tuple[str, int], pd.DataFrame] = {}
         self.hooks, self.bases = (list(advice[name].unique()) for name in ("hook", "basis"))
         self.sets = int(advice["assumed"].max()) + 1
         self.rules = [n for n in CHOICES if n in advice and advice[n].nunique(dropna=False) > 1]
@@ -49,9 +50,11 @@ class Options:
 
     def rows(self, basis: str | None = None, assumed: int = 0) -> pd.DataFrame:
         """The options on one basis and set of assumptions. Option n is always row n."""
-        advice = self.advice
-        wanted = (advice["basis"] == (basis or self.basis)) & (advice["assumed"] == assumed)
-        return advice[wanted].reset_index(drop=True)
+        advice, key = self.advice, (basis or self.basis, assumed)
+        if key not in self._rows:
+            wanted = (advice["basis"] == key[0]) & (advice["assumed"] == assumed)
+            self._rows[key] = advice[wanted].reset_index(drop=True)
+        return self._rows[key].copy(deep=False)
 
     def rows_of(self, table: pd.DataFrame, option: Row, by_hook: bool = False) -> pd.DataFrame:
         """A table's rows with one option's rules; and its hook, unless every hook is wanted."""

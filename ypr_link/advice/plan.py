@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ypr_link.advice.cautions import about_depths, unused
 from ypr_link.advice.criteria import OBJECTIVES, Criteria
 from ypr_link.advice.evaluation import Evaluator, Today
 from ypr_link.advice.per_recruit import tails_of
-from ypr_link.advice.spread import Spread, check_spreads
+from ypr_link.advice.spread import DrawnInputs, Spread, check_spreads, normal_scores
 from ypr_link.common import Diagnostic, InputError, check_choice, check_number, check_size
 from ypr_link.equilibrium.grid import EFFORT, LANDINGS, PEAK, Grid, fishing_rates
 from ypr_link.equilibrium.reference import Targets
@@ -45,6 +46,12 @@ class Plan:
     def equilibria_vary(self) -> bool:
         """Variation in recruitment alone leaves every equilibrium as it is."""
         return bool(self.draws and (self.curves_vary or self.spreads))
+
+    @cached_property
+    def drawn_inputs(self) -> DrawnInputs:
+        """Every rerun, as with another tail, shares them."""
+        scores = normal_scores(self.draws, int(self.given.seed), self.given.growth_correlation)
+        return DrawnInputs(self.grid.stock, self.spreads, scores)
 
 
 def make_plan(given: ProjectArguments) -> Plan:

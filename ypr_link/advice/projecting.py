@@ -18,7 +18,6 @@ from ypr_link.advice.plan import Plan
 from ypr_link.advice.projection_data import ProjectionData
 from ypr_link.advice.sampling import drawn_grid, sample
 from ypr_link.advice.sources import variance_shares
-from ypr_link.advice.spread import normal_scores
 from ypr_link.advice.tables import Results, stacked
 from ypr_link.advice.yearly import recovery_table, transition_table
 from ypr_link.common import Diagnostic, gathered, unusable, warning_texts
@@ -143,8 +142,7 @@ def _sample(plan: Plan, evaluator: Evaluator, progress: Progress, count: int) ->
         deviations = recruitment_deviations(transition, count, seed)
         evaluator = replace(evaluator, years=evaluator.years._replace(deviations=deviations))
     drawn = drawn_grid(evaluator.grid, count, seed)
-    scores = normal_scores(count, seed, plan.given.growth_correlation)
-    return sample(evaluator, drawn, scores, plan.spreads, progress), drawn
+    return sample(evaluator, drawn, plan.drawn_inputs, count, progress), drawn
 
 
 def _draws(plan: Plan, evaluator: Evaluator, progress: Progress) -> tuple[Run, Grid]:
@@ -196,9 +194,8 @@ def _project(
         "curves": record.curve_table(grid, drawn if plan.curves_vary else None),
     }
     if of_equilibria and drawn:
-        scores = normal_scores(plan.draws, int(plan.given.seed), plan.given.growth_correlation)
         spr = of_equilibria.cells["spr"][:, 0, ..., at]
-        tables["spr_variance"] = variance_shares(spr, drawn, scores, list(plan.spreads))
+        tables["spr_variance"] = variance_shares(spr, drawn, plan.drawn_inputs)
     if transition:
         tables["transition_by_basis"] = paths = transition_table(results, draws, target)
         tables["transition"] = paths.iloc[: len(paths) // len(plan.bases)].copy()

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ypr_link.advice.evaluation import Evaluator, Raw, Run
-from ypr_link.advice.spread import Spread, drawn_rules, drawn_stock
-from ypr_link.common import InputError
+from ypr_link.advice.spread import DrawnInputs
 from ypr_link.equilibrium.engine import CASES_PER_MESH, joined
 from ypr_link.equilibrium.grid import Grid
 from ypr_link.fishery.gear import pick_draws
@@ -30,11 +29,11 @@ def drawn_grid(grid: Grid, count: int, seed: int) -> Grid:
 def sample(
     evaluator: Evaluator,
     drawn: Grid,
-    scores: Sequence[Mapping[str, float]],
-    spreads: Mapping[str, Spread],
+    inputs: DrawnInputs,
+    count: int,
     report: Callable[[float], None],
 ) -> Run:
-    count, grid = len(scores), evaluator.grid
+    grid = evaluator.grid
     highest = grid.highest_f(evaluator.bases)
     evaluator = replace(evaluator, grid=drawn, for_draws=True, highest_f=highest)
 
@@ -42,11 +41,11 @@ def sample(
         return {n: np.empty((count, *a.shape[1:]), np.float32) for n, a in arrays.items()}
 
     whole, done = None, 0
-    inputs = _drawn_inputs(grid, scores, spreads) if spreads else iter(())
-    if spreads.keys() - {"m"}:
-        batches = _one_by_one(evaluator, inputs)
+    stocks = inputs.stocks[:count] if inputs.spreads else []
+    if inputs.spreads.keys() - {"m"}:
+        batches = _one_by_one(evaluator, zip(stocks, inputs.rules(grid.cases)))
     else:
-        batches = _together(evaluator, count, [stock for stock, _ in inputs])
+        batches = _together(evaluator, count, stocks)
     for block in _blocks(batches):
         part, size = evaluator.finish(block), len(block.by_draw["power"])
         if whole is None:
@@ -87,21 +86,6 @@ def _together(evaluator: Evaluator, count: int, drawn_m: Sequence[Stock]) -> Ite
 def _one_by_one(evaluator: Evaluator, inputs: Iterator[Inputs]) -> Iterator[Raw]:
     for number, (stock, cases) in enumerate(inputs):
         yield evaluator.raw(evaluator.engines(stock, cases, np.array([number])), slice(None))
-
-
-def _drawn_inputs(
-    grid: Grid, scores: Sequence[Mapping[str, float]], spreads: Mapping[str, Spread]
-) -> Iterator[Inputs]:
-    for number, z in enumerate(scores):
-        try:
-            stock = drawn_stock(grid.stock, spreads, z)
-            cases = drawn_rules(grid.cases, spreads.get("release_survival"), z["release_survival"])
-        except InputError as error:
-            raise InputError(
-                f"In draw {number + 1} of the uncertain values, {error} Narrow the "
-                "distribution, or use lognormal for rates and beta for survival."
-            ) from None
-        yield stock, cases
 
 
 def _blocks(batches: Iterator[Raw]) -> Iterator[Raw]:

@@ -1,10 +1,11 @@
 """Where the uncertainty in each option's SPR comes from, by regression on the draws' inputs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from ypr_link.advice.spread import DrawnInputs
 from ypr_link.equilibrium.grid import Grid
 from ypr_link.fishery.gear import Gear
 
@@ -18,12 +19,11 @@ LARGE_FROM = 0.75  # of the way through a curve's well-sampled lengths
 FEWEST_DRAWS = 100
 
 
-def variance_shares(
-    spr: np.ndarray, drawn: Grid, scores: Sequence[Mapping[str, float]], uncertain: Sequence[str]
-) -> pd.DataFrame | None:
+def variance_shares(spr: np.ndarray, drawn: Grid, inputs: DrawnInputs) -> pd.DataFrame | None:
     """`spr` is draw x hook x case. What no source explains, as when two interact, is left out."""
     if len(spr) < FEWEST_DRAWS:
         return None
+    scores, uncertain = inputs.scores, inputs.spreads
     life = [name for name in uncertain if name != "release_survival"]
     stated = [
         np.reshape([[z[name] for name in names] for z in scores], (len(spr), -1))

@@ -1,8 +1,9 @@
 """Uncertainty in natural mortality, growth and release survival."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from functools import cached_property, partial
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ypr_link.stocks.stock import Stock
 
 UNCERTAIN = ("m", "linf", "k", "t0", "release_survival")
 DISTRIBUTIONS = ("lognormal", "normal", "uniform", "beta")
+Drawn = TypeVar("Drawn")
 
 
 @documented
@@ -94,6 +96,33 @@ def normal_scores(count: int, seed: int, growth_correlation: float) -> list[dict
     linf, k, rho = UNCERTAIN.index("linf"), UNCERTAIN.index("k"), growth_correlation
     z[:, k] = rho * z[:, linf] + np.sqrt(1 - rho**2) * z[:, k]
     return [dict(zip(UNCERTAIN, row)) for row in z]
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnInputs:
+    """The stock and the rules in each draw."""
+
+    stock: Stock
+    spreads: Mapping[str, Spread]
+    scores: Sequence[Mapping[str, float]]
+
+    @cached_property
+    def stocks(self) -> list[Stock]:
+        return [*self._each(partial(drawn_stock, self.stock, self.spreads))]
+
+    def rules(self, cases: Sequence[Rules]) -> Iterator[Sequence[Rules]]:
+        spread = self.spreads.get("release_survival")
+        return self._each(lambda z: drawn_rules(cases, spread, z["release_survival"]))
+
+    def _each(self, draw: Callable[[Mapping[str, float]], Drawn]) -> Iterator[Drawn]:
+        for number, z in enumerate(self.scores):
+            try:
+                yield draw(z)
+            except InputError as error:
+                raise InputError(
+                    f"In draw {number + 1} of the uncertain values, {error} Narrow the "
+                    "distribution, or use lognormal for rates and beta for survival."
+                ) from None
 
 
 def drawn_stock(stock: Stock, spreads: Mapping[str, Spread], z: Mapping[str, float]) -> Stock:

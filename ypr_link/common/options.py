@@ -104,9 +104,11 @@ def check_options(options: Any, units: Mapping[str, str] | None = None) -> None:
     """Check each value against its declaration. `units` names those of length and weight."""
     for name, declared in options_of(type(options)).items():
         value = getattr(options, name)
+        if value is declared.default and value is not REQUIRED:
+            continue
         if isinstance(declared.default, bool) and declared.type is bool:
             check_flag(name, value)
-        elif value is not None or declared.default is not None:
+        else:
             declared.option.check(name, value, units or {})
 
 

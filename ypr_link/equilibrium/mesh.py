@@ -58,10 +58,13 @@ def bends(function: Callable[[np.ndarray], np.ndarray], low: float, high: float)
         starts, ends = np.append(starts[split], middles), np.append(middles, ends[split])
     # Starting fine finds narrow features; joining panels again keeps the mesh small.
     edges = np.sort(edges)
-    for parity in (1, 2) * 5:
-        inner = np.arange(parity, len(edges) - 1, 2)
-        if len(inner):
-            edges = np.delete(edges, inner[~rough(edges[inner - 1], edges[inner + 1])])
+    for _ in range(5):
+        before = len(edges)
+        for parity in (1, 2):
+            if len(inner := np.arange(parity, len(edges) - 1, 2)):
+                edges = np.delete(edges, inner[~rough(edges[inner - 1], edges[inner + 1])])
+        if len(edges) == before:
+            break
     return edges[1:-1].tolist()
 
 
@@ -163,7 +166,7 @@ def continuous_mesh(
 
 
 def _mesh(stock: Stock, age: np.ndarray, years: np.ndarray, times: np.ndarray, order: int) -> Mesh:
-    ages = np.split(age, len(stock._sexes))
+    ages = age.reshape(len(stock._sexes), -1, age.shape[1])
     relative, annual = stock._relative_sizes[:, None], stock.time == "annual"
     length = np.vstack([sex.length_at(a) * relative for (sex, _), a in zip(stock._sexes, ages)])
     share = np.outer([share for _, share in stock._sexes], stock.groups[1]).repeat(age.shape[1])
