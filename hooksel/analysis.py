@@ -20,6 +20,7 @@ from hooksel.results.choice import Choice
 from hooksel.results.fit import Fit
 from hooksel.results.fitting import fit, select
 from hooksel.results.posterior import Posterior
+from hooksel.results.survey_bias import SurveyBias
 from hooksel.study.data import Study
 from ypr_link.common import gathered, warning_texts
 from ypr_link.common.options import check_options, keys_of
@@ -36,6 +37,7 @@ class Analysis:
     average: Average | None = None
     profile: pd.DataFrame | None = None
     wanted_at: Mapping[str, Any] | None = None
+    survey_bias: SurveyBias | None = None  # against a scenario's advice
 
     def __post_init__(self) -> None:
         # The best model's own bands are too narrow after selection, so they are not the default.
@@ -119,6 +121,7 @@ def analyse(study: Study, options: dict[str, Any], seed: int) -> Analysis:
         choice.average(seed) if wanted.average else None,
         choice.best.profile() if wanted.profile else None,
         wanted.at,
+        choice.survey_bias(wanted.survey_bias) if wanted.survey_bias else None,
     )
     _ = analysis.curves_at  # a bad request fails here, before anything is written
     return analysis

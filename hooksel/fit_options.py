@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from hooksel import limits
@@ -181,6 +182,13 @@ class AnalysisOptions:
     max_steps: MaxSteps = DEFAULT_MAX_STEPS
     average: Annotated[bool, of_intervals("Store curves averaged over the models.")] = False
     profile: Annotated[bool, of_intervals("Add profile-likelihood intervals.")] = False
+    survey_bias: Annotated[
+        Path | None,
+        of_intervals(
+            "A scenario file. Find the least bias in the survey that changes its advice.",
+            metavar="FILE",
+        ),
+    ] = None
     workers: Workers = 1
 
 

@@ -29,7 +29,9 @@ if TYPE_CHECKING:
 
 
 def _inputs(options: dict[str, Any]) -> list[Path]:
-    return [options[name] for name in (*TABLES, "reference_curve") if options.get(name)]
+    return [
+        options[name] for name in (*TABLES, "reference_curve", "survey_bias") if options.get(name)
+    ]
 
 
 def _model_options(options: dict[str, Any]) -> dict[str, Any]:

@@ -59,8 +59,8 @@ def analysis_document(analysis: Analysis, leads: bool) -> Document:
     document.add("Curves", *_landmarks(analysis), *pictures, _evidence(analysis))
     if usable:
         document.add("Model", *_model(analysis))
-    if usable and fit._false_dome:
-        bias = fit.survey_bias()
+    if usable and (fit._false_dome or analysis.survey_bias):
+        bias = analysis.survey_bias or fit.survey_bias()
         document.tables["survey_bias.csv"] = bias.table
         table = Table(bias._in_words, bias._caption, "survey_bias.csv")
         document.add("If the survey is biased", bias.sentence, table)
@@ -68,6 +68,7 @@ def analysis_document(analysis: Analysis, leads: bool) -> Document:
     document.add("Data read and left out", Code(study.summary()))
     if leads:
         document.key_results += _key_results(analysis) if usable else []
+        document.key_results += [analysis.survey_bias.sentence] if analysis.survey_bias else []
         document.for_terminal += analysis.blocks()
         document.other_files["scenario.toml"] = starter_scenario(curves, identifies_shape)
         document.starters.append("scenario.toml")

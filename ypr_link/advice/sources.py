@@ -16,6 +16,7 @@ ORDINARY, LARGE, RELEASE, LIFE_HISTORY = SOURCES = (
     "from_life_history",
 )
 LARGE_FROM = 0.75  # of the way through a curve's well-sampled lengths
+VISIBLE = 0.02  # an sd, on the scale of selectivity
 FEWEST_DRAWS = 100
 
 
@@ -32,7 +33,7 @@ def variance_shares(spr: np.ndarray, drawn: Grid, inputs: DrawnInputs) -> pd.Dat
     curves, shares = [_curve_inputs(gear, len(spr)) for gear in drawn.gears], []
     for number, (_, *own) in enumerate(curves):
         # Today's hook sets F, and any catch that the others must match.
-        ordinary, large = map(np.hstack, zip(own, curves[drawn.reference][1:]))
+        ordinary, large = (_visible(np.hstack(p)) for p in zip(own, curves[drawn.reference][1:]))
         # The two parts of a curve move together, so what both explain is shared equally.
         one = _explained(spr[:, number], [ordinary, large, *stated])
         other = _explained(spr[:, number], [large, ordinary])
@@ -53,8 +54,17 @@ def _curve_inputs(gear: Gear, draws: int) -> tuple[float, np.ndarray, np.ndarray
     ordinary = np.linspace(low, low + 0.55 * (high - low), 5)
     large = np.linspace(start, max(gear.stock.largest, high), 4)
     rates = sum(gear.rates(np.append(ordinary, large), np.arange(draws)).values())
-    below, above = np.split(np.asarray(rates) * gear.power[:, None], [len(ordinary)], axis=1)
-    return start, np.log(below + 0.02 * below.mean()), np.sqrt(above)
+    below, above = np.split(np.asarray(rates), [len(ordinary)], axis=1)
+    return start, np.column_stack([below, np.log(gear.power)]), above
+
+
+def _visible(curves: np.ndarray) -> np.ndarray:
+    """The principal components that a study could measure.
+
+    A formula ties all of a curve together, so any part of it would otherwise explain the rest.
+    """
+    scores, sizes, _ = np.linalg.svd(curves - curves.mean(axis=0), full_matrices=False)
+    return scores[:, sizes > VISIBLE * np.sqrt(len(curves))]
 
 
 def _explained(spr: np.ndarray, inputs: Sequence[np.ndarray]) -> np.ndarray:

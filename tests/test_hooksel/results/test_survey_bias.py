@@ -1,6 +1,7 @@
 """A bias that is put into a survey is found again, and so is its effect on the advice."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -56,6 +57,19 @@ def test_with_no_dome_there_is_nothing_to_remove_and_a_known_cv_is_not_varied():
     assert biases.LENGTH_ERROR.name not in set(result.table["bias"])
     with pytest.raises(hooksel.InputError, match="conditional likelihood"):
         quietly(hooksel.fit, study, "logistic", likelihood="patterson").survey_bias()
+
+
+@pytest.mark.slow
+def test_the_command_gives_the_bias_that_changes_the_advice(cli, monkeypatch):
+    only = biases.FAVOURS_LARGE._replace(for_advice=(1.01,))
+    monkeypatch.setattr(biases, "possible_biases", lambda _: [only])
+    cli("simulate", "--world", "flat", "--sites", 6, "--out", ".")
+    stock = '[stock]\npreset = "sedar52-red-snapper"\n'
+    Path("mine.toml").write_text(stock + "[fishery]\ncurrent_f = 0.01\n[uncertainty]\ndraws = 0")
+    tables = "--catch", "catch.csv", "--survey", "survey.csv"
+    done = cli("fit", *tables, "--curve", "logistic", "--survey-bias", "mine.toml")
+    assert "no bias that was tried changes the advice" in done.out
+    assert "changes_advice" in Path("hooksel-fit/survey_bias.csv").read_text()
 
 
 @pytest.mark.slow
