@@ -45,8 +45,6 @@ def simulate(out: Path, curves: Path | None, **values: Any) -> None:
     from dataclasses import replace
     from shlex import quote
 
-    import pandas as pd
-
     from hooksel.cli import terminal
     from hooksel.curves.storage import curves_text
     from hooksel.output import csv_text, write_files
@@ -55,9 +53,9 @@ def simulate(out: Path, curves: Path | None, **values: Any) -> None:
     given = flags.given(SimulationOptions, values)
     result = run.simulate(curves, **given)
     tables, known = result._to_read()
-    # The options' names for the tables are not always their own: recaptures can be the catch.
-    names = {id(t): f"{n}.csv" for n, t in vars(result).items() if isinstance(t, pd.DataFrame)}
-    files = {names[id(table)]: csv_text(table) for table in tables.values()}
+    names = {name: f"{name}.csv" for name in tables}
+    names |= {"catch": "recaptures.csv"} if tables["catch"] is result.recaptures else {}
+    files = {names[name]: csv_text(table) for name, table in tables.items()}
     truth = out / "true-curves.json"
     if result.curves and not (curves and truth.exists() and truth.samefile(curves)):
         files[truth.name] = curves_text(replace(result.curves, simulated=True))
@@ -65,7 +63,7 @@ def simulate(out: Path, curves: Path | None, **values: Any) -> None:
     write_files(out, files, [path for path in (curves, survey_curve) if path], "simulate")
     for note in result.diagnostics:
         terminal.say(f"Note: {note}")
-    arguments = {name: out / names[id(table)] for name, table in tables.items()} | known
+    arguments = {name: out / file for name, file in names.items()} | known
     arguments |= {"survey_selectivity": survey_curve} if "survey_selectivity" in known else {}
     if len(tables) == 2 and "effort" in tables:
         arguments["reference_hook"] = result.effort["hook"].iloc[0]

@@ -134,7 +134,7 @@ class Replacement:
             top = table["fitted"].max()
             shape = (table["ss3"] - table["fitted"] / top).abs().max()
             about.append(
-                "SS3 scales pattern 9 to 1 at its highest bin, where the fitted curve is "
+                "SS3 scales pattern 9 to 1 at its most selected bin, where the fitted curve is "
                 f"{top:.5f}. Scaled alike, they differ by {difference_text(shape)}."
             )
         if pattern in (21, 24, 25):

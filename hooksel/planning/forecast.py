@@ -29,7 +29,7 @@ class Effects(NamedTuple):
     @classmethod
     def of(cls, truths: Sequence[CurveSet], ruler: Ruler) -> "Effects":
         def of_one(truth: CurveSet) -> list[list[float]]:
-            lengths = np.linspace(0, 2 * ruler.large, 2001)
+            lengths = np.linspace(ruler.edges[0], ruler.edges[-1], 1001)
             rises = [lengths[np.argmax(curve(lengths) >= 0.5)] for curve in truth.curves]
             return [rises, [true_fall(c, ruler) for c in truth.curves], [c.q for c in truth.curves]]
 
@@ -112,8 +112,15 @@ class Forecast:
 
     def _difference_terms(self) -> list[Term]:
         z, error, every_z, every_error = self._z("difference")
+        fall, fall_error, every_fall, every_fall_error = self._z("fall")
+        pairs = pair_contrasts(len(self.hooks)).T / np.sqrt(2)
+        tails = [
+            abs(each @ pairs).clip(0, SURE)
+            for each in (fall + fall_error, every_fall + every_fall_error)
+        ]
         return [
-            Term(ONE, ONE, -4, 3),
+            Term(ONE, ONE, -5, 3),
+            Term(tails[0], tails[1], 0.3, 0.5),
             Term(abs(z + error).clip(0, SURE), abs(every_z + every_error).clip(0, SURE), 2, 1),
             Term(abs(z).clip(0, SURE), abs(every_z).clip(0, SURE), 0, 0.5),
         ]

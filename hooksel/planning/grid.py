@@ -68,7 +68,11 @@ def _settings(world: World, hooks: int) -> Settings:
 def design_name(design: Settings) -> str:
     if not design["survey_effort"]:
         return f"{design['tags']:,} tags"
-    return f"{design['sites']:,} sites and an effort of {design['effort']:.3g}"
+    hours = design["hours_per_effort"]
+    effort = (
+        f"{hours * design['effort']:.3g} hook-hours" if hours else f"effort {design['effort']:.3g}"
+    )
+    return f"{design['sites']:,} sites and {effort}"
 
 
 def design_table(designs: list[Settings], truth: CurveSet) -> pd.DataFrame:
@@ -101,11 +105,13 @@ def checked_goals(options: DesignOptions) -> tuple[dict[str, float], dict[str, f
     if {"effort", "hook_hour"} <= costs.keys():
         raise InputError("costs has both effort and hook_hour, which are one cost. Give one.")
     for name, value in target.items():
-        check_choice("target", name, (*WIDTHS, *CHANCES))
+        check_choice("target", name, (*WIDTHS, *CHANCES, "cost"))
         unit, most = ("(a share)", 1) if name in CHANCES else ("", None)
         check_number(f"the target for {name}", value, unit, above=0, most=most)
         if name in ("spr_width", "chance_sound_advice") and options.scenario is None:
             raise InputError(f"A target for {name} needs a scenario. Give one (--scenario).")
+    if "cost" in target and not costs:
+        raise InputError("A target for cost needs the costs. Give them, as site=500,hook_hour=20.")
     return costs, target
 
 
@@ -126,7 +132,9 @@ def cost_of(table: pd.DataFrame, costs: dict[str, float]) -> pd.Series:
 def margins(table: pd.DataFrame, target: dict[str, float]) -> pd.Series:
     """By how many of the simulation's standard errors each design meets the whole target."""
     each = [
-        (table[name] - goal) / table[f"{name}_se"].clip(1e-9) * (1 if name in CHANCES else -1)
+        np.where(table[name] <= goal, np.inf, -np.inf)
+        if name == "cost"
+        else (table[name] - goal) / table[f"{name}_se"].clip(1e-9) * (1 if name in CHANCES else -1)
         for name, goal in target.items()
     ]
-    return pd.concat(each, axis=1).min(axis=1, skipna=False)
+    return pd.Series(np.min(each, axis=0), table.index)

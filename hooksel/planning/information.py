@@ -114,37 +114,36 @@ def quick_analysis(trial: Simulation, truth: CurveSet, ruler: Ruler) -> Quick | 
 def _binned(trial: Simulation, hooks: tuple[str, ...], edges: np.ndarray) -> Study:
     """As `trial.study()` would give, but ten times as fast, since there is nothing to check."""
     settings = trial.settings
-    one_pool = settings["unpaired"] or not settings["survey_effort"]
-    sites = ["all"] if one_pool else list(trial.effort["site"].unique())
+    surveyed, curve = bool(settings["survey_effort"]), settings["survey_selectivity"]
 
-    def counted(table: pd.DataFrame, by_site: bool) -> np.ndarray:
-        counts, nowhere = (
-            np.zeros((len(sites) if by_site else 1, len(hooks), BINS)),
-            [0] * len(table),
-        )
-        site = pd.Index(sites).get_indexer(table["site"]) if len(counts) > 1 else nowhere
+    def counted(table: pd.DataFrame, sites: tuple[str, ...]) -> np.ndarray:
+        counts, nowhere = np.zeros((len(sites), len(hooks), BINS)), np.zeros(len(table), int)
+        site = pd.Index(sites).get_indexer(table["site"]) if len(sites) > 1 else nowhere
         hook = pd.Index(hooks).get_indexer(table["hook"]) if "hook" in table else nowhere
-        lengths = table.get(f"TL_{trial.unit}", np.full(len(table), edges[0]))
+        lengths = table.get(f"TL_{trial.unit}", nowhere)
         np.add.at(counts, (site, hook, np.searchsorted(edges[1:-1], lengths)), 1)
         return counts
 
-    known, effort = None, 1.0 * (counted(trial.effort, True).sum(axis=2) > 0)
-    catch, survey = counted(trial.catch, True), counted(trial.survey, True)[:, 0]
+    known, sites = None, ("all",) if settings["unpaired"] else tuple(trial.effort["site"].unique())
+    effort = np.sign(counted(trial.effort, sites)[..., 0])
+    catch, survey = counted(trial.catch, sites), counted(trial.survey, sites)[:, 0]
     if trial.releases is not None and trial.recaptures is not None:
-        released, returned = counted(trial.releases, False)[:, 0], counted(trial.recaptures, False)
-        known = KnownNumbers(RELEASES, ("all",), released, returned, np.ones_like(returned))
-    surveyed, curve = bool(settings["survey_effort"]), settings["survey_selectivity"]
+        names = tuple(trial.releases["site"].unique())
+        released, returned = counted(trial.releases, names)[:, 0], counted(trial.recaptures, names)
+        known = KnownNumbers(RELEASES, names, released, returned, np.ones_like(returned))
+        if not surveyed:
+            sites, catch, effort = names, returned, np.ones(returned.shape[:2])
     return Study(
         edges,
         hooks,
-        tuple(sites),
-        catch if surveyed or not known else known.caught,
+        sites,
+        catch,
         survey if surveyed else None,
-        effort if surveyed else np.ones_like(effort),
+        effort,
         np.full(len(sites), settings["survey_effort"] or 1.0),
         np.ones_like(effort),
         np.ones(len(sites)),
-        detection=None if one_pool else trial.detection,
+        detection=trial.detection if surveyed and not settings["unpaired"] else None,
         survey_selectivity=None
         if curve is None
         else np.clip(curve((edges[1:] + edges[:-1]) / 2) * np.ones((1, BINS)), 1e-3, None),

@@ -34,6 +34,10 @@ class DesignOptions(Conditions):
     fish_per_site: Annotated[
         Values, _crossed("The mean number of fish that live at a site, seen or not.")
     ] = None
+    exact_curves: Annotated[
+        bool,
+        Option("Take a pilot's best curves as true, and leave out their uncertainty.", topic=GOALS),
+    ] = False
     scenario: Annotated[
         Any,
         Option(
@@ -45,8 +49,8 @@ class DesignOptions(Conditions):
     target: Annotated[
         Mapping[str, float] | str | None,
         Option(
-            "The most for any of l50_width, power_width and spr_width, and the least for any of "
-            "chance_hooks_differ, chance_dome and chance_sound_advice.",
+            "The most for any of l50_width (in the curves' unit), power_width, spr_width and cost; "
+            "and the least for any of chance_hooks_differ, chance_dome and chance_sound_advice.",
             topic=GOALS,
             metavar="NAME=N[,...]",
         ),

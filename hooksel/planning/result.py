@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
 import pandas as pd
 
 from hooksel.curves.curve_set import CurveSet
@@ -120,29 +121,41 @@ class StudyPlan(Shown):
         return " ".join(self._sentences())
 
     def _sentences(self) -> Iterator[str]:
-        table, best = self.table, self.cheapest
-        if best is not None:
-            kind, cost = (
-                ("cheapest", f", at a cost of {best['cost']:,.0f}")
-                if "cost" in table
-                else ("smallest", "")
-            )
-            yield f"The {kind} design tried that meets the target has {self._name(best)}{cost}."
-            yield f"It gives {self._promise(best)}."
-        elif self.target:
-            nearest = table.loc[margins(table, dict(self.target)).idxmax()]
-            yield "No design tried meets the target."
-            yield f"The nearest has {self._name(nearest)}, and gives {self._promise(nearest)}."
+        table, best, goals = self.table, self.cheapest, dict(self.target)
+        budget = goals.pop("cost", np.inf)
+        affordable = table[table["cost"] <= budget] if "cost" in table else table
+        if affordable.empty:
+            yield f"Every design tried costs more than {budget:,.0f}."
+        elif not goals:
+            widths, within = affordable["l50_width"], "cost" in self.target
+            ends = [widths.idxmin()] if within else [widths.idxmax(), widths.idxmin()]
+            lead = f"The most precise design tried within {budget:,.0f}," if within else "A study"
+            for number in dict.fromkeys(ends):
+                row = table.loc[number]
+                yield f"{lead} with {self._priced(row)}{',' * within} gives {self._promise(row)}."
+        elif best is not None:
+            kind = "cheapest" if "cost" in table else "smallest"
+            yield f"The {kind} design tried that meets the target has {self._priced(best)}."
+            yield f"It gives {self._promise(best)}. The target is {self._goals()}."
         else:
-            ends = table.loc[
-                dict.fromkeys([table["l50_width"].idxmax(), table["l50_width"].idxmin()])
-            ]
-            for _, row in ends.iterrows():
-                yield f"A study with {self._name(row)} gives {self._promise(row)}."
-        if self.target and len(close := self._close_calls()):
+            nearest = table.loc[margins(affordable, goals).idxmax()]
+            yield f"No design tried meets the target, which is {self._goals()}."
+            yield f"The nearest has {self._priced(nearest)}, and gives {self._promise(nearest)}."
+        if goals and len(close := self._close_calls()):
             names = "; ".join(self._name(row) for _, row in close.head(3).iterrows())
             yield f"The simulation cannot tell for sure whether these meet it: {names}."
             yield "More simulated studies (--studies) would."
+
+    def _priced(self, row: pd.Series) -> str:
+        return self._name(row) + (f" (cost {row['cost']:,.0f})" if "cost" in row else "")
+
+    def _goals(self) -> str:
+        def goal(name: str, value: float) -> str:
+            if name in CHANCES:
+                return f"{name} at least {value:.0%}"
+            return f"{name} at most {value:,.8g}" + f" {self.curves.unit}" * (name == "l50_width")
+
+        return listing(goal(*item) for item in self.target.items())
 
     def _close_calls(self) -> pd.DataFrame:
         """Those no dearer than the first design that clearly meets the target."""
@@ -163,7 +176,7 @@ class StudyPlan(Shown):
             "l50_width",
             "chance_sound_advice" if "spr_width" in row else "chance_hooks_differ",
         ]
-        names = [name for name in self.target or usual if name in row]
+        names = [name for name in self.target if name in words] or [n for n in usual if n in row]
         return listing(words[name].format(_text(name, row[name])) for name in names)
 
     def _shown(self) -> pd.DataFrame:

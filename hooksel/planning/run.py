@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hooksel.curves.curve_set import CurveSet
 from hooksel.errors import Diagnostic, InputError, announce, caution, check_seed
 from hooksel.planning import grid
 from hooksel.planning.forecast import Forecast
@@ -16,6 +15,7 @@ from hooksel.planning.sampling import simulated_forecast
 from hooksel.progress import track
 from hooksel.projection.run import Adviser
 from hooksel.simulation.run import simulate
+from hooksel.simulation.truth import without_draws
 from hooksel.workers import cores
 from ypr_link.common import stream, unusable
 from ypr_link.common.options import takes
@@ -48,6 +48,11 @@ def design(options: DesignOptions) -> StudyPlan:
         raise InputError(f"No study can be planned on curves that are unusable. {faults[0]}")
     if len(truth) == 1 and (paired := target.keys() & {"power_width", "chance_hooks_differ"}):
         raise InputError(f"A target for {min(paired)} needs two or more hooks. Drop it.")
+    notes = simulate(truth, **min(designs, key=lambda each: each["effort"])).diagnostics
+    if unsuited := [note for note in notes if note.code == "simulated-lengths-unsuited"]:
+        raise InputError(unsuited[0].message)
+    if options.exact_curves:
+        truth = replace(truth, curves=tuple(map(without_draws, truth.curves)))
     table = grid.design_table(designs, truth)
     if costs:
         table["cost"] = grid.cost_of(table, costs)
@@ -60,7 +65,7 @@ def design(options: DesignOptions) -> StudyPlan:
     table, by_hook = _with_results(table, forecast)
     if target:
         table["meets_target"] = grid.margins(table, target) >= 0
-    diagnostics = (*_about_the_designs(designs, truth), *_about_the_trials(designs, forecast))
+    diagnostics = (*_about_the_designs(designs, notes), *_about_the_trials(designs, forecast))
     announce(diagnostics)
     shared = {k: v for k, v in designs[0].items() if k not in grid.FACTORS and v is not None}
     return StudyPlan(
@@ -91,9 +96,11 @@ def _with_results(table: pd.DataFrame, forecast: Forecast) -> tuple[pd.DataFrame
     return table.assign(**columns, **errors), by_hook
 
 
-def _about_the_designs(designs: Sequence[grid.Settings], truth: CurveSet) -> Iterator[Diagnostic]:
+def _about_the_designs(
+    designs: Sequence[grid.Settings], notes: Sequence[Diagnostic]
+) -> Iterator[Diagnostic]:
     # What is only a note on one simulated study would here mislead a plan.
-    for note in simulate(truth, **min(designs, key=lambda each: each["effort"])).diagnostics:
+    for note in notes:
         if note.code in ("simulated-sites-emptied", "simulated-curves-assumed"):
             yield replace(note, severity="caution")
     if any(d["tags"] and d["survey_effort"] and not d["survey_selectivity"] for d in designs):
@@ -106,10 +113,12 @@ def _about_the_designs(designs: Sequence[grid.Settings], truth: CurveSet) -> Ite
 
 
 def _about_the_trials(designs: Sequence[grid.Settings], forecast: Forecast) -> Iterator[Diagnostic]:
-    def how_many(flags: list[bool]) -> str:
-        sizes = forecast.typical.l50_se.mean(axis=1)
+    sizes = forecast.typical.l50_se.mean(axis=1)
+
+    def how_many(flags: Sequence[bool]) -> str:
         largest = designs[min(forecast.design[flags], key=lambda number: sizes[number])]
-        return f"{np.mean(flags):.0%} of the simulated studies (up to {grid.design_name(largest)})"
+        name = grid.design_name(largest)
+        return f"{np.mean(flags):.0%} of the simulated studies (up to those with {name})"
 
     if np.mean(failed := [trial.outcomes is None for trial in forecast.trials]) > MOST_FAILED:
         yield caution(
@@ -117,9 +126,14 @@ def _about_the_trials(designs: Sequence[grid.Settings], forecast: Forecast) -> I
             f"{how_many(failed)} could not be analysed. They count as finding nothing, and are "
             "left out of the widths. Try larger designs.",
         )
-    if np.mean(unbounded := [trial.open_ended for trial in forecast.trials]) > MOST_OPEN:
+    by_hook = np.array(
+        [np.broadcast_to(t.open_ended, len(forecast.hooks)) for t in forecast.trials]
+    )
+    if np.mean(unbounded := [bool(row.any()) for row in by_hook]) > MOST_OPEN:
+        hook = forecast.hooks[by_hook.sum(axis=0).argmax()]
         yield caution(
             "design-intervals-open",
-            f"In {how_many(unbounded)}, an interval on L50 ran beyond the sampled lengths. It was "
-            "cut there, so the smaller designs are worse than their widths suggest.",
+            f"In {how_many(unbounded)}, an L50 could not be bounded, most often that of hook "
+            f"{hook}. Its interval was cut at the sampled lengths, so the widths on L50 are "
+            "rough. More effort helps only if the sites hold fish on both sides of that L50.",
         )

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from hooksel.curves.curve import Curve
 from hooksel.curves.curve_set import CurveSet
 from hooksel.errors import InputError
 from hooksel.planning.grid import Settings
-from hooksel.planning.information import Quick, Ruler, pair_contrasts, quick_analysis
+from hooksel.planning.information import Quick, Ruler, quick_analysis
 from hooksel.projection.run import Adviser
 from hooksel.results.fitting import default_curves
 from hooksel.simulation.run import simulate
@@ -17,7 +19,7 @@ from ypr_link import Projection
 from ypr_link.advice.options import Options
 from ypr_link.common import quietly, unusable
 
-ONE_TAIL = 0.025  # of a 95% interval
+COMPARED_LENGTHS = 20
 DOMED = 0.95  # the band's upper limit must be under this
 SOUND = 0.9  # of the best that a truly safe option gives
 PROJECTED_DRAWS = 200
@@ -27,7 +29,7 @@ Outcomes = dict[str, np.ndarray]  # by column of the design table: a value for e
 class Trial(NamedTuple):
     quick: Quick | None
     outcomes: Outcomes | None  # None where the study could not be analysed, or is unusable
-    open_ended: bool = False  # whether an interval on L50 ran beyond the lengths sampled
+    open_ended: np.ndarray | bool = False  # by hook: its interval on L50 left the sampled lengths
 
 
 def quick_trials(
@@ -56,34 +58,47 @@ def full_trial(
     return Trial(quick, outcomes, open_ended)
 
 
-def curve_outcomes(curves: CurveSet) -> tuple[Outcomes, bool]:
-    """An interval that runs beyond the sampled lengths is cut at their end."""
+def curve_outcomes(curves: CurveSet) -> tuple[Outcomes, np.ndarray]:
+    """And whether an interval on L50 was open. It is then cut at the sampled lengths' end.
+
+    Where the estimate lies beyond them too, the width is their whole range.
+    """
     marks, (shortest, longest) = curves.landmarks(), curves.observed_range or (0, np.inf)
     l50, power = (
         marks[marks["quantity"] == name].set_index("hook").reindex(list(curves))
         for name in ("rising_l50", "relative_power")
     )
-    ends = l50[["lower", "upper"]].fillna({"lower": -np.inf, "upper": np.inf}).to_numpy()
-    draws = np.array([curve.landmark_draws() for curve in curves.curves])
-    differences = pair_contrasts(len(curves)) @ draws[..., 0].clip(shortest, longest).round(6)
-    doubt = np.minimum((differences <= 0).mean(axis=1), (differences >= 0).mean(axis=1))
-    domed = []
-    for curve, peaks in zip(curves.curves, draws[..., 1]):
-        large = (curve.supported_range or (0, longest))[1]
-        domed.append(np.median(peaks) < large and curve.band([large])[1, 0] < DOMED)
+    ends = l50[["lower", "upper"]].to_numpy(copy=True)
+    ends[~l50["estimate"].between(shortest, longest)] = -np.inf, np.inf
+    pairs = combinations(curves.curves, 2)
     outcomes = {
         "l50_width": np.diff(ends.clip(shortest, longest))[:, 0],
         "power_width": (power["upper"] - power["lower"]).to_numpy()[1:],
-        "chance_hooks_differ": 1.0 * (doubt < ONE_TAIL),
-        "chance_dome": np.array(domed, float),
+        "chance_hooks_differ": np.array([_differ(curves, *pair) for pair in pairs], float),
+        "chance_dome": np.array([*map(_is_domed, curves.curves)], float),
     }
-    return outcomes, bool(np.isinf(ends).any())
+    return outcomes, np.isinf(ends).any(axis=1)
+
+
+def _differ(curves: CurveSet, one: Curve, other: Curve) -> bool:
+    """Whether the simultaneous band on their difference leaves zero, at well-sampled lengths."""
+    assert one.supported_range and other.supported_range
+    lows, highs = zip(one.supported_range, other.supported_range)
+    lengths = np.linspace(max(lows), min(highs), COMPARED_LENGTHS)
+    band = curves.difference(one.hook, other.hook, lengths, simultaneous=True)
+    return bool(((band["lower"] > 0) | (band["upper"] < 0)).any())
+
+
+def _is_domed(curve: Curve) -> bool:
+    assert curve.supported_range
+    large = curve.supported_range[1]
+    return bool(np.median(curve._peak_draws) < large and curve.band([large])[1, 0] < DOMED)
 
 
 def advice_outcomes(curves: CurveSet, truth: CurveSet, adviser: Adviser) -> Outcomes:
     advised = adviser(curves, PROJECTED_DRAWS)
     rows = Options(advised.advice, advised.basis).rows()
-    width = (rows["spr_upper"] - rows["spr_lower"]).mean()
+    width = (rows["spr_upper"] - rows["spr_lower"]).max()
     sound = _is_sound(advised, adviser(truth, 0))
     return {"spr_width": np.array([width]), "chance_sound_advice": np.array([float(sound)])}
 

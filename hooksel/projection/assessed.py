@@ -125,6 +125,8 @@ def _release_rules(
         rules["retention"] = points | {"retention": by_length.retention().tolist()}
     if rules:
         message = f"The {listing(list(rules))} of fleet {fleet.name} in the assessment is used."
+        if "release_survival" in rules:
+            message += f" Survival is one mean, {survival:g}, over all the fish that it releases."
         files.note("assessment-rules", message)
     return rules
 

@@ -9,13 +9,14 @@ import pandas as pd
 
 import ypr_link
 from hooksel.assessments.by_length import ByLength
-from hooksel.errors import InputError, check_choice
+from hooksel.errors import InputError, check_choice, listed
 from hooksel.projection.assessed import AssessedScenario
 from hooksel.projection.files import LengthConverter, ScenarioFiles
 from ypr_link import Hook
 from ypr_link.fishery.hooks import ByAge, LazyDraws, as_hooks, support
 
 LARGE_GAP = 0.25  # between curves that peak at 1
+LEAST_COMMON = 0.8  # of its peak, that a curve must reach among the common lengths
 LEAST_HEIGHT = 0.05  # of today's hook. Below it, a ratio to that hook is mostly error.
 
 
@@ -55,7 +56,20 @@ def against_the_assessment(
     table = pd.DataFrame({"length": lengths, "assessment": assessed, "baseline_hook": today})
     if not relative:
         return options["hooks"], table
-    return {n: _relative(hook, hooks[name], lengths, assessed) for n, hook in hooks.items()}, table
+    scaled = {n: _relative(hook, hooks[name], lengths, assessed) for n, hook in hooks.items()}
+    message = (
+        f"Each curve is the assessment's, times that hook's ratio to {name}. They are in "
+        "projected_curves.csv; hooksel export writes the hooks' own curves, and not these."
+    )
+    if rare := [n for n, h in scaled.items() if h(lengths)[by_length.common].max() < LEAST_COMMON]:
+        files.caution(
+            "relative-to-assessment",
+            f"F overstates the fishing by hook {listed(rare)}, whose curve peaks where the stock "
+            "has almost no fish. Quote landings and SPR at equal effort, and not F, fishing power "
+            "or results at equal peak F.",
+        )
+    files.note("relative-to-assessment", message)
+    return scaled, table
 
 
 def _relative(hook: Hook, today: Hook, lengths: np.ndarray, assessed: np.ndarray) -> Hook:

@@ -13,6 +13,7 @@ from hooksel.errors import Diagnostic, InputError, announce, located
 from hooksel.progress import track
 from hooksel.projection import scenario as sections
 from hooksel.projection.assessed import assessed_scenario
+from hooksel.projection.assessed_checks import departures
 from hooksel.projection.assessed_curve import against_the_assessment
 from hooksel.projection.files import ScenarioFiles
 from hooksel.projection.fleets import read_fishery, read_other_fleets
@@ -188,6 +189,8 @@ def _run(
     if isinstance(hooks, CurveSet) and hooks.n_draws and uncertain:
         uncertain = (f"the curves ({hooks.uncertainty})", *uncertain[1:])
     species = hooks.settings.get("species") if isinstance(hooks, CurveSet) else None
+    if assessed:
+        files.diagnostics += departures(assessed, result, getattr(hooks, "length_type", None))
     if species and preset:
         files.diagnostics += _about_the_species(str(species), preset)
     return replace(

@@ -15,7 +15,7 @@ TEMPLATE = """\
 length_unit = "{unit}"      # of size limits and results: "mm", "cm" or "in". Curves are converted.
 weight_unit = "g"       # or "kg" or "lb"
 {length_type}
-# Describe the fish in one of three ways.
+# Describe the fish in one of four ways.
 # 1. By formulas:
 # formula_unit = "mm"   # the unit of the lengths in these formulas, if it is not length_unit
 # linf =                # von Bertalanffy growth
@@ -33,6 +33,8 @@ weight_unit = "g"       # or "kg" or "lb"
 # at_age = "stock.csv"
 # 3. By the name of a published stock, from the list in docs/projection.md:
 # preset =
+# 4. By a Stock Synthesis Report.sso or a BAM .rdat, as in docs/assessments.md:
+# assessment =
 # With 1 or 2, fish past the last age are dropped, which overstates SPR, unless you keep them:
 # plus_group = true
 

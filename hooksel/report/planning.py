@@ -14,14 +14,16 @@ KEY = (
     "L50 is the length at which a hook's selectivity first reaches one half. A dome is a curve "
     "that falls again for large fish. Widths are those of 95% intervals."
 )
+# The settings that still matter where no design has a survey.
+OF_TAGS = ("world", "median_length", "length_sd", "power_sd", "angler_sd")
 MEANINGS = {
     "l50_width": "The width on L50 is the mean width of the default 95% interval, over the hooks.",
     "power_width": "Relative power is each other hook's fishing power over the first hook's.",
-    "chance_hooks_differ": "Two hooks are told apart if the 95% interval on the difference in "
-    "their L50s excludes zero. The chance is the mean over all pairs.",
+    "chance_hooks_differ": "Two hooks are told apart if the simultaneous 95% band on the "
+    "difference between their curves leaves zero. The chance is the mean over all pairs.",
     "chance_dome": f"A dome is found if a hook's 95% band has fallen below {DOMED} at the longest "
     "well-sampled length. The chance is the mean over the hooks that have one, or else over all.",
-    "spr_width": "The width on SPR is the mean over the scenario's options, at today's F.",
+    "spr_width": "The width on SPR is the widest among the scenario's options, at today's F.",
     "chance_sound_advice": "Advice is sound if the recommended option truly meets the SPR floor, "
     f"and gives at least {SOUND:.0%} of the most that such an option can; or if none does, and "
     "none is recommended.",
@@ -43,7 +45,8 @@ def plan_document(plan: StudyPlan, inputs: Iterable[Path] = ()) -> Document:
     document.add("The designs", Table(plan._shown(), plan._conditions, "design.csv"), meanings)
     shared = {name: values.iloc[0] for name, values in plan._shared.items()}
     for key, value in {**shared, **plan.conditions}.items():
-        document.inputs.append(("simulation", key, _text(value), ""))
+        if plan.table["survey_effort"].any() or key in OF_TAGS or key.startswith("tag"):
+            document.inputs.append(("simulation", key, _text(value), ""))
     document.inputs += [("target", key, f"{value:g}", "") for key, value in plan.target.items()]
     document.inputs += [("curves", hook, repr(curve), "") for hook, curve in plan.curves.items()]
     document.methods["fit"] = (

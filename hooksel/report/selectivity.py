@@ -70,7 +70,8 @@ def analysis_document(analysis: Analysis, leads: bool) -> Document:
         document.key_results += _key_results(analysis) if usable else []
         document.key_results += [analysis.survey_bias.sentence] if analysis.survey_bias else []
         document.for_terminal += analysis.blocks()
-        document.other_files["scenario.toml"] = starter_scenario(curves, identifies_shape)
+        powers = identifies_shape and all(d.code != "tag-effort-unknown" for d in study.diagnostics)
+        document.other_files["scenario.toml"] = starter_scenario(curves, powers)
         document.starters.append("scenario.toml")
     return document
 

@@ -25,7 +25,12 @@ def conditions_of(uncertainty: FitUncertainty) -> dict[str, Any] | None:
         tags = study.known.numbers.sum()
         settings = _lengths(study, study.known.numbers.sum(axis=0)[None], 1.0)
         settings |= {"survey_effort": 0.0, "tags": round(tags), "patchiness": 0.0}
-        settings["tag_returns"] = min(study.n_catch / tags, 0.9)
+        settings |= {
+            "tag_returns": min(study.n_catch / tags, 0.9),
+            "tag_sites": min(len(study.sites), 1000),
+        }
+        if sds := uncertainty.power_sds:
+            settings |= {"power_sd": sds.site.estimate, "angler_sd": sds.angler.estimate}
     else:
         return None
     return {"unit": study.unit, "length_type": study.length_type, "settings": settings}

@@ -23,6 +23,7 @@ from ypr_link.common import documented, length_factor, stream
 from ypr_link.common.options import takes
 
 FEW_FISH = 20  # caught by one hook
+FAR_APART = 4.0  # times, between the fish and the curves, which suggests another unit
 MOST_TAKEN = 0.5  # of the fish at the sites
 
 Options = ParamSpec("Options")
@@ -89,7 +90,8 @@ class Simulation(Shown):
         if self.population is not None:
             return tables | {"population": self.population}, known
         if not settings.get("survey_effort", 1):
-            tags = {"catch": self.recaptures, "releases": self.releases}
+            equal = self.effort[["hook", "effort", "simulated"]].drop_duplicates()
+            tags = {"catch": self.recaptures, "releases": self.releases, "effort": equal}
             return tables if self.releases is None else tags, known
         if self.releases is not None:
             tables |= {"releases": self.releases, "recaptures": self.recaptures}
@@ -195,6 +197,14 @@ def _design_notes(catch: pd.DataFrame, curves: CurveSet, world: World) -> Iterat
             f"(median_length {medians} {curves.unit}) suits the curves, or raise effort or sites."
         )
         yield Diagnostic("simulated-catch-small", "note", message, few)
+    rises = [x for curve in curves.curves if (x := curve.landmarks()["rising_l50"]) > 0]
+    median = float(np.median(world.median_length))
+    if rises and not min(rises) / FAR_APART < median < FAR_APART * max(rises):
+        message = (
+            f"The fish have a median_length of {median:.4g} {curves.unit}, but the curves rise at "
+            f"{listed(f'{x:.3g}' for x in rises)} {curves.unit}. Give it in {curves.unit}."
+        )
+        yield Diagnostic("simulated-lengths-unsuited", "note", message)
     if world.survey_effort and (share := len(catch) / world.fish) > MOST_TAKEN:
         message = (
             f"The hooks took {min(share, 1):.0%} of the fish. The q of curves that were fitted "

@@ -24,6 +24,8 @@ ASSUMED = "simulated-curves-assumed"
 
 def as_curve_set(curves: Any) -> CurveSet:
     """One set in one unit. Curves that share a label, as unnamed ones do, take their keys."""
+    if isinstance(curves, str | os.PathLike) and Path(curves, "curves.json").is_file():
+        curves = Path(curves, "curves.json")  # a fit's folder
     if isinstance(curves, str | os.PathLike) and Path(curves).suffix.lower() == ".json":
         return load_curves(curves)
     if isinstance(curves, pd.DataFrame | os.PathLike) or (

@@ -42,6 +42,11 @@ def own_curves(shape: str) -> CurveSet:
     return CurveSet(tuple(curves), length_type="total")
 
 
+def without_draws(curve: Curve) -> Curve:
+    parts = (replace(part, draws=part.draws[:0]) for part in curve.components if part.weight)
+    return replace(curve, components=tuple(parts))
+
+
 def reshaped(curves: CurveSet, shape: str) -> CurveSet:
     """Each curve keeps its power and rising L50, and gets the shape beyond its peak."""
     if shape == "given":

@@ -158,6 +158,10 @@ class Conditions(Arguments):
         float | None,
         _setting("The median length of tagged fish. By default the population's.", above=0),
     ] = None
+    tag_sites: Annotated[
+        int | None,
+        _setting("The sites at which tags are released.", 1, least=1, most=1000, whole=True),
+    ] = None
     tag_returns: Annotated[
         float | None, _setting("The share of tags that are returned.", 0.1, above=0, most=0.9)
     ] = None
@@ -231,7 +235,8 @@ class World(SimpleNamespace):
         if self.size_sd >= self.length_sd:
             raise InputError(
                 f"size_sd = {self.size_sd:g} leaves no spread of length within a site. Keep it "
-                f"below length_sd ({self.length_sd:g}), which includes it."
+                f"below length_sd ({self.length_sd:g}), which includes it. A world sets its own, "
+                f"so you may need to give one, such as {self.length_sd / 2:.2g}."
             )
         if self.crowding and not (self.size_sd or self.size_gradient):
             raise InputError(

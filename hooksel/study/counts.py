@@ -3,7 +3,7 @@
 import numpy as np
 
 from hooksel.errors import InputError
-from hooksel.study.data import POPULATION
+from hooksel.study.data import NO_FISH, POPULATION
 from hooksel.study.settings import Settings
 from hooksel.tables.table import Column, Table
 
@@ -41,7 +41,7 @@ def read_counts(table: Table, side: str, settings: Settings, length: np.ndarray)
             f"use {flag} none; if these are counts, use {flag} '{column.header}'."
         )
     counts = np.where(column.missing, _blank_count(table, column, counts, length, settings), counts)
-    table.leave_out(counts == 0, "a count of zero")
+    table.leave_out(counts == 0, NO_FISH)
     return np.round(counts) if whole else counts
 
 

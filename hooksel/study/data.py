@@ -1,5 +1,6 @@
 """A study: counts by site, gear and length bin, with the account of how they were read."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +16,7 @@ from ypr_link.common import Diagnostic, gathered, warning_texts
 from ypr_link.common.phrases import UNNAMED
 
 SURVEY = "survey"  # its name among the gears
+NO_FISH = "a count of zero"  # a reason for leaving a row out
 RELEASES, POPULATION = "releases", "population"
 
 
@@ -262,17 +264,28 @@ class Study:
         """What was read, in about 40 words. `summary` is the full account."""
         given = any("effort" in ledger.parts for ledger in self.ledgers)
         effort = "Effort is given" if given else "Effort is taken as equal"
-        # A wide table's empty cells are not rows that anyone would miss.
-        rows = sum(
-            len(np.unique(omission.rows))
-            for ledger in self.ledgers
-            for omission in ledger.omissions
-            if ledger.entries == "rows" or omission.advice
+        # Neither a wide table's empty cells nor counts of zero are fish that anyone would miss.
+        reasons = Counter(
+            reason
+            for _, reason, _ in {
+                (ledger.source, omission.reason, row)
+                for ledger in self.ledgers
+                for omission in ledger.omissions
+                if omission.advice or (ledger.entries == "rows" and omission.reason != NO_FISH)
+                for row in omission.rows.tolist()
+            }
         )
-        left_out = {0: "No rows were", 1: "1 row was"}.get(rows, f"{rows:,} rows were")
+        rows = reasons.total()
+        left_out = {0: "No rows were", 1: "1 row was"}.get(
+            rows, f"{rows:,} rows were"
+        ) + " left out"
+        left_out += "".join(
+            f" ({'most often ' * (n < rows)}{why})"
+            for n, why in sorted((n, w) for w, n in reasons.items())[-1:]
+        )
         remarks = [f"{len(r.rows):,} {r.what}" for ledger in self.ledgers for r in ledger.remarks]
         kept = f" Rows used include {', '.join(remarks)}." * bool(remarks)
-        return f"{self._counts()}; lengths in {self.unit}. {effort}. {left_out} left out.{kept}"
+        return f"{self._counts()}; lengths in {self.unit}. {effort}. {left_out}.{kept}"
 
     def __repr__(self) -> str:
         return self.summary()

@@ -3,28 +3,29 @@
 Such a table is read as a survey is, so it has the same layouts, units, species and sites.
 """
 
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hooksel.errors import Diagnostic, InputError, caution, listed
+from hooksel.study import tag_records as tags
 from hooksel.study.data import POPULATION, RELEASES, KnownNumbers, Study
 from hooksel.study.options import ReadingOptions
 from hooksel.study.settings import Settings, of_other_tables
 from hooksel.study.sources import open_table, open_tables
+from hooksel.study.tag_records import AT_RECAPTURE, AT_RELEASE, RECAPTURED, RELEASED, column_at
 from hooksel.tables import cells, headers
+from hooksel.tables.load import File
 from hooksel.tables.table import Column, Table
 from ypr_link.common import length_factor
 from ypr_link.common.phrases import UNNAMED
 
-RELEASED = re.compile(r"(n|no|num|number)?(released|releases|tagged|marked)")
-RECAPTURED = re.compile(r"(n|no|num|number)?(recaptured|recaptures|recaps|returned|returns)")
-AT_RELEASE = {"release", "released", "tagging", "tagged", "rel"}
-AT_RECAPTURE = {"recapture", "recaptured", "recap", "return"}
 MOST_GROWTH = 0.03  # of length, with no warning
 MOST_DAYS = 90  # at large, with no warning
 
@@ -36,8 +37,8 @@ def open_sampled(
     if options.recaptures is not None and options.releases is None:
         raise InputError("recaptures are given with no releases. Give those too (--releases).")
     third = None if options.catch is None or options.survey is None else options.data
-    if third is not None and _holds_tags(tags := open_table(third, "data", settings), settings):
-        return open_tables(replace(options, data=None), settings, diagnostics), tags
+    if third is not None and _holds_tags(table := open_table(third, "data", settings), settings):
+        return open_tables(replace(options, data=None), settings, diagnostics), table
     has_known = options.releases is not None or options.population is not None
     if has_known and options.data is None and options.survey is None:
         return [], None
@@ -47,7 +48,7 @@ def open_sampled(
 
 
 def _holds_tags(table: Table, settings: Settings) -> bool:
-    """Whether it has the numbers both released and recaptured, and no rows of a survey."""
+    """Whether it has both releases and recaptures, and no rows of a survey."""
     gears = (text for c in [*table.having("gear"), *table.having("hook")] for text in c.texts)
     if (
         settings["survey_gear"]
@@ -55,7 +56,8 @@ def _holds_tags(table: Table, settings: Settings) -> bool:
         or any(map(headers.is_survey_gear, gears))
     ):
         return False
-    return bool(_counts(table, RECAPTURED) and _counts(table, RELEASED))
+    by_fish = column_at(table, AT_RELEASE, "length") and tags.recapture_columns(table)
+    return bool(by_fish or (_counts(table, RECAPTURED) and _counts(table, RELEASED)))
 
 
 def _counts(table: Table, name: re.Pattern[str]) -> Column | None:
@@ -66,15 +68,6 @@ def _counts(table: Table, name: re.Pattern[str]) -> Column | None:
         if any(map(cells.is_number, column.texts))
     ]
     return table.only(columns, "the count", "--ignore-columns") if columns else None
-
-
-def _length_at(table: Table, moment: set[str]) -> Column | None:
-    for column in table.columns:
-        words = headers.words(column.header)
-        rest = " ".join(word for word in words if word not in {*moment, "at"})
-        if moment & set(words) and headers.length_header(rest).strength:
-            return column
-    return None
 
 
 def open_known_numbers(
@@ -96,22 +89,41 @@ def open_known_numbers(
     known = data or open_table(getattr(options, kind), kind, settings)
     sources = [options.recaptures] if beside_survey else [options.recaptures, options.catch]
     given = [source for source in sources if source is not None]
+    if in_one_book := _holds_recaptures(options.releases, given):
+        given = [options.releases]
+    if kind == RELEASES:
+        tags.drop_repeated_tags(known, AT_RELEASE)
+        if not given:
+            tags.mark_recaptures(known)
     recaptured = _counts(known, RECAPTURED) if kind == RELEASES else None
     if len(given) + bool(recaptured) != 1:
         raise InputError(_where_recaptures_go(kind, beside_survey))
     if recaptured:
         caught, known = _split(known, recaptured)
     else:
-        caught = open_table(given[0], "catch", settings)
+        caught = open_table(given[0], "recaptures" if in_one_book else "catch", settings)
+        if kind == RELEASES:
+            tags.drop_repeated_tags(caught, AT_RELEASE)
+            tags.join_by_tag(known, caught)
     known.role, caught.role = "survey", "catch"
-    for side, table, header in (("catch", caught, RECAPTURED), ("survey", known, RELEASED)):
-        columns = {"count": _counts(table, header), "length": _length_at(table, AT_RELEASE)}
-        for role, column in columns.items():
-            if column and kind == RELEASES and not settings[f"{side}_{role}"]:
-                settings[f"{side}_{role}"] = table.address(column)
+    if kind == RELEASES:
+        tags.add_days_at_large(caught)
+        for side, table, header in (("catch", caught, RECAPTURED), ("survey", known, RELEASED)):
+            if (column := _counts(table, header)) and not settings[f"{side}_count"]:
+                settings[f"{side}_count"] = table.address(column)
+            tags.name_columns(table, side, settings)
     effort = None if beside_survey else options.effort
     efforts = [] if effort is None else [open_table(effort, "effort", settings)]
     return [caught, known, *efforts], settings
+
+
+def _holds_recaptures(releases: Any, given: list[Any]) -> bool:
+    """Whether the releases' workbook has a sheet of recaptures, and no others are given."""
+    if not isinstance(releases, str | os.PathLike):
+        return False
+    if any(not isinstance(s, str | os.PathLike) or Path(s) != Path(releases) for s in given):
+        return False
+    return bool(File(Path(releases), []).sheet_for("recaptures"))
 
 
 def _where_recaptures_go(kind: str, beside_survey: bool) -> str:
@@ -119,7 +131,8 @@ def _where_recaptures_go(kind: str, beside_survey: bool) -> str:
         return "population needs one table of the fish caught. Give it as --catch."
     flag = "--recaptures" if beside_survey else "--catch"
     return (
-        f"Give the recaptures once: as {flag}, or in a column of the releases named recaptured."
+        f"Give the recaptures once: as {flag}, or in a column of the releases named recaptured, "
+        "with 1 or 0 for each fish."
         + " With a survey, --catch is every fish that the hooks caught at its sites."
         * beside_survey
     )
@@ -129,8 +142,10 @@ def _split(table: Table, recaptured: Column) -> tuple[Table, Table]:
     """One table as two: the recaptures, and the releases."""
     caught, known, released = table.copy(), table.copy(), _counts(table, RELEASED)
     hooks = table.having("hook")
+    caught.ignored, known.ignored = [*table.ignored], [*table.ignored]
+    of_recaptures = [recaptured, *hooks, *tags.recapture_columns(table)]
     caught.columns = [c for c in table.columns if c is not released]
-    known.columns = [c for c in table.columns if c is not recaptured and c not in hooks]
+    known.columns = [c for c in table.columns if c not in of_recaptures]
     if not released and table.having("count"):
         raise InputError(f"{table.name}: name its column of the numbers released 'released'.")
     if released and hooks and len(hooks[0].keys) > 1:
@@ -158,12 +173,19 @@ def _count_releases_once(table: Table, released: Column, hook: Column) -> None:
 
 def growth_diagnostics(recaptures: Table, unit: str) -> Iterator[Diagnostic]:
     """A fish is selected at its length at recapture, and the fit uses that at release."""
-    first, last = recaptures.chosen["length"][0], _length_at(recaptures, AT_RECAPTURE)
+    first, last = recaptures.chosen["length"][0], column_at(recaptures, AT_RECAPTURE, "length")
     days = [c for c in recaptures.columns if re.match("daysat", headers.header_key(c.header))]
 
     def median(values: np.ndarray) -> float:
         return float(pd.Series(values[recaptures.in_use]).dropna().median())
 
+    if last is first:
+        yield caution(
+            "tags-grew",
+            f"The recaptures are listed by '{first.header}', so any growth moves the curves "
+            "towards large fish. Give each fish's length at release, or its tag number in both "
+            "tables.",
+        )
     finding = ""
     if last and last is not first:
         units = [headers.length_header(column.header).unit for column in (last, first)]
@@ -178,7 +200,17 @@ def growth_diagnostics(recaptures: Table, unit: str) -> Iterator[Diagnostic]:
         yield caution(
             "tags-grew",
             f"{finding}, so the curves lie too far towards small fish. They are by length at "
-            "release. Keep only the fish that were recaptured soon after it.",
+            "release. Keep every release, and count the late recaptures as not recaptured.",
+        )
+
+
+def effort_diagnostics(study: Study) -> Iterator[Diagnostic]:
+    if len(study.hooks) > 1 and not any("effort" in ledger.parts for ledger in study.ledgers):
+        yield caution(
+            "tag-effort-unknown",
+            "A hook's fishing power here includes how much it was fished, since no effort is "
+            "given. The curves' shapes are unaffected. Give each hook's effort, or share of "
+            'anglers, as --effort; or compare hooks on the basis "equal peak F".',
         )
 
 

@@ -108,7 +108,10 @@ class StudyReader:
             data.records.diagnostics += known.growth_diagnostics(data.tables[0], settings["unit"])
         with _said_of(kind):
             study = known.as_known_numbers(_study(data, own, edges), kind)
-        return known.with_tags(_study(surveyed, settings, edges), study) if surveyed else study
+        if surveyed:
+            return known.with_tags(_study(surveyed, settings, edges), study)
+        unknown = known.effort_diagnostics(study) if kind == RELEASES else ()
+        return replace(study, diagnostics=(*study.diagnostics, *unknown))
 
 
 @contextmanager

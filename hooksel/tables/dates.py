@@ -17,7 +17,7 @@ FORMATS = [
 EXCEL_EPOCH = date(1899, 12, 30)
 
 
-def _readings(column: Column) -> list[dict[str, str]]:
+def date_readings(column: Column) -> list[dict[str, str]]:
     """Each way in which every cell is a date, as text to ISO date."""
     texts = [text for text in column.texts if not cells.is_missing(text)]
     readings = []
@@ -42,7 +42,7 @@ def align_dates(tables: Sequence[Table]) -> None:
         for column in table.spare
         if len(column.texts) <= limits.SITES
         and not headers.has_role(column.header, "hook")
-        and (readings := _readings(column))
+        and (readings := date_readings(column))
     ]
     spelled_apart = any(
         one[0] is not other[0]

@@ -71,7 +71,10 @@ def compare_runs(patch: Patch, runs: Runs) -> pd.DataFrame:
 
 def summary(comparison: pd.DataFrame) -> list[str]:
     """A sentence or two on each fleet."""
-    lines = ["SS3 ran the original and the copy, without estimation. For each unit of F:"]
+    lines = [
+        "SS3 ran the original and the copy, without estimation: at their starting values, and "
+        "not at your estimates. For each unit of F:"
+    ]
     for row in comparison.itertuples():
         changes = [(name, getattr(row, f"{name}_change")) for name in AT_AGE]
         changed = [f"{name} by up to {gap:.2g}" for name, gap in changes if gap > TOLERANCE]

@@ -151,6 +151,32 @@ def test_the_assessments_curve_and_retention_as_a_hook_give_its_own_fishery():
     np.testing.assert_allclose(curve["assessment"], logistic, atol=0.02)
 
 
+DOME = {"hook": "A", "name": "normal", "mode": 40, "sd": 12}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("fishery", "more", "expected"),
+    [
+        ({}, {}, None),
+        ({"current_f": 3.0}, {}, "Today's SPR is"),
+        ({"min_size": [0, 45]}, {}, "No fish are released"),
+        ({}, {"transition": {"years": 3}}, "starts from equilibrium"),
+        (
+            {"curve": [DOME, DOME | {"hook": "B", "mode": 140, "sd": 15}]}
+            | {"relative_to_assessment": True},
+            {},
+            "F overstates the fishing by hook B",
+        ),
+    ],
+)
+def test_a_projection_that_departs_from_the_assessment_says_so(fishery, more, expected):
+    result = project(REPORT, {"fleet": 1, "curve": {"l50": 32, "l95": 40}} | fishery, **more)
+    kinds = ("unlike-assessment-today", "assessment-at-equilibrium", "relative-to-assessment")
+    said = [d.message for d in result.diagnostics if d.code in kinds and d.severity == "caution"]
+    assert [expected in message for message in said] == [True] * bool(expected)
+
+
 @pytest.mark.slow
 def test_ratios_carry_the_fits_uncertainty():
     curves = hooksel.load_curves(REFERENCE / "curves-v1.json")

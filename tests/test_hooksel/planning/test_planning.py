@@ -1,5 +1,7 @@
 """Study design: the quick analysis, the calibration, and the plan that they make."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -98,18 +100,27 @@ def test_hooks_that_share_a_study_count_as_one_study_in_the_error():
 
 
 @pytest.mark.slow
-def test_outcomes_are_read_off_the_default_analysis(simulation, choice, fit):
+def test_widths_are_read_off_the_default_analysis(simulation, choice):
     curves = default_curves(simulation.study())
     pd.testing.assert_frame_equal(curves.landmarks(), choice.landmarks())
     outcomes, open_ended = curve_outcomes(curves)
     l50 = choice.landmarks().query("quantity == 'rising_l50'")
     np.testing.assert_allclose(outcomes["l50_width"], l50["upper"] - l50["lower"])
-    l50s = np.array([curve.landmark_draws()[:, 0] for curve in curves.curves])
-    lower, upper = np.quantile(l50s[[1, 2, 2]] - l50s[[0, 0, 1]], [0.025, 0.975], axis=1)
-    np.testing.assert_array_equal(outcomes["chance_hooks_differ"], (lower > 0) | (upper < 0))
-    assert not open_ended
-    # Of the paper's hooks, 15/0 alone has no dome.
-    assert curve_outcomes(fit.curves)[0]["chance_dome"].tolist() == [1, 1, 0]
+    assert not open_ended.any()
+
+
+@pytest.mark.slow
+def test_a_large_study_finds_the_domes_and_differences_that_there_are():
+    dome = hooksel.make_curve("double-normal", q=0.2, peak=420, sd1=70, sd2=90, plateau=0.1)
+    true = {"a": dome, "b": dome, "c": hooksel.make_curve("constant", q=0.2)}
+    study = hooksel.simulate(true, sites=6, fish=60_000).study()
+    fit = quietly(hooksel.fit, study, {"a": "double-normal", "b": "double-normal", "c": "constant"})
+    outcomes, open_ended = curve_outcomes(quietly(lambda: fit.curves))
+    assert outcomes["chance_dome"].tolist() == [1, 1, 0]
+    assert outcomes["chance_hooks_differ"].tolist() == [0, 1, 1]
+    # A hook with no L50 among the fish says nothing of one, and is still unlike the others.
+    assert open_ended.tolist() == [False, False, True]
+    assert outcomes["l50_width"][2] == np.ptp(study.length_range)
 
 
 @pytest.mark.slow
@@ -117,7 +128,7 @@ def test_advice_is_sound_only_if_its_option_is_truly_safe(choice):
     adviser, fitted = Adviser(SCENARIO), choice.curves.only("9/0")
     right = advice_outcomes(fitted, hooksel.CurveSet((fitted.curves[0].draw(0),)), adviser)
     advice = quietly(hooksel.project, SCENARIO | {"uncertainty": {"draws": 200}}, fitted).table
-    assert right["spr_width"] == pytest.approx((advice["spr_upper"] - advice["spr_lower"]).mean())
+    assert right["spr_width"] == pytest.approx((advice["spr_upper"] - advice["spr_lower"]).max())
     assert advice_outcomes(fitted, fitted, adviser)["chance_sound_advice"] == 1
     every_size = as_curve_set({"9/0": hooksel.make_curve("constant", hook="9/0")})
     assert advice_outcomes(fitted, every_size, adviser)["chance_sound_advice"] == 0
@@ -156,6 +167,8 @@ def test_a_design_meets_a_target_only_if_it_meets_every_part(rows):
         ({"target": "chance_dome=80"}, "chance_dome"),
         ({"target": {"spr_width": 0.1}}, "needs a scenario"),
         ({"costs": {"boat": 3}}, "site"),
+        ({"target": {"cost": 3}}, "needs the costs"),
+        ({"median_length": 37}, "Give it in mm"),
         ({"world": "pilot"}, "no field conditions"),
         ({"scenario": {"stock": STOCK}}, "fishery"),
         ({"curves": logistics(a=300), "target": "chance_hooks_differ=0.8"}, "two or more hooks"),
@@ -198,7 +211,7 @@ def test_a_plan_of_the_pilots_size_is_like_the_pilot(pilot, plan):
 def test_a_plan_names_its_cheapest_design_and_writes_its_report(plan, tmp_path):
     meeting = plan.table[plan.table["l50_width"] <= 7]
     assert 0 < len(meeting) < 3 and plan.cheapest["sites"] == meeting["sites"].min()
-    assert f"has {meeting['sites'].min()} sites, at a cost of" in plan.verdict
+    assert f"has {meeting['sites'].min()} sites (cost " in plan.verdict
     assert " cm wide" in plan.verdict and "design-studies-failed" not in codes(plan)
     page = hooksel.write_report(tmp_path, plan).read_text("utf-8")
     assert "Chance of a false dome" in page and "imulated" in page
@@ -206,3 +219,20 @@ def test_a_plan_names_its_cheapest_design_and_writes_its_report(plan, tmp_path):
     np.testing.assert_allclose(written["l50_width"], plan.table["l50_width"])
     by_hook = plan.by_hook.query("quantity == 'l50_width'").groupby("sites")["value"].mean()
     np.testing.assert_allclose(by_hook, plan.table["l50_width"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("target", "opening"),
+    [
+        ({}, "A study with 4 sites (cost 400) gives"),
+        ({"cost": 900}, "The most precise design tried within 900, with 8 sites"),
+        ({"cost": 50}, "Every design tried costs more than 50."),
+        ({"cost": 900, "l50_width": 0.01}, "No design tried meets the target, which is cost at"),
+    ],
+)
+def test_every_kind_of_target_has_its_verdict(plan, target, opening):
+    met = grid.margins(plan.table, target) >= 0 if target else False
+    other = replace(plan, target=target, table=plan.table.assign(meets_target=met))
+    assert other.verdict.startswith(opening) and other.verdict in repr(other)
+    assert "32 sites" not in other.verdict or not target
