@@ -32,8 +32,8 @@ curves = hooksel.load_curves("fitted.json")
 # %% [markdown]
 # ## Advice
 #
-# Anglers use 9/0 hooks today, with a 40 cm limit, and that rule keeps the model's SPR. The stock
-# is lightly fished, so 12/0, which lands more, is advised. Read the warning: the model's curve for
+# Anglers use 9/0 hooks today, with a 40 cm limit, and that rule keeps the model's SPR. The study
+# cannot say whether 12/0 would land more or less. Read the warning: the model's curve for
 # this fleet is flat-topped, and today's hook is not.
 
 # %%
@@ -42,12 +42,13 @@ scenario = {"stock": stock, "fishery": fishery | {"min_size": 40}, "uncertainty"
 advice = hooksel.project(scenario, curves, progress=False)
 print(advice.verdict)
 assert abs(advice.decision.today["spr"] - model_spr) < 1e-4
-assert advice.decision.option["hook"] == "12/0"
+larger = advice.advice.query("hook == '12/0'").iloc[0]
+assert larger["ypr_change_percent_lower"] < 0 < larger["ypr_change_percent_upper"]
 
 # %% [markdown]
 # ## A copy of the model
 #
-# Give the folder with `starter.ss`, and a fleet. The
+# To try 12/0 in the model itself, give the folder with `starter.ss`, and a fleet. The
 # exponential-logistic is SS3's pattern 25, and differs from our curve by less than a
 # millionth. A size limit replaces the fleet's retention and discard mortality too.
 #
@@ -56,7 +57,7 @@ assert advice.decision.option["hook"] == "12/0"
 # %%
 copy = hooksel.export_ss3_model(
     curves,
-    advice.decision.option["hook"],
+    "12/0",
     model=bundled_folder() / "ss3_model",
     fleet="RECREATIONAL",
     min_size=40,

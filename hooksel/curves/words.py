@@ -48,7 +48,7 @@ def landmark_table(curves: CurveSet) -> pd.DataFrame:
         rows[hook][HEADINGS[name]] = text
     table = pd.DataFrame(rows.values())
     shown = [name for name in HEADINGS.values() if name in table or name == HEADINGS["rising_l50"]]
-    return table.reindex(columns=["Hook", *shown]).fillna("none")
+    return table.reindex(columns=["Hook", *shown]).astype(object).fillna("none")
 
 
 def verdict(curves: CurveSet, identifies_shape: bool) -> list[str]:
