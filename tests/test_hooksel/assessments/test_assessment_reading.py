@@ -151,7 +151,7 @@ def test_the_assessments_curve_and_retention_as_a_hook_give_its_own_fishery():
     np.testing.assert_allclose(curve["assessment"], logistic, atol=0.02)
 
 
-DOME = {"hook": "A", "name": "normal", "mode": 40, "sd": 12}
+DOME = {"hook": "A", "name": "normal", "mode": 40, "sd": 25}
 
 
 @pytest.mark.slow
@@ -163,7 +163,7 @@ DOME = {"hook": "A", "name": "normal", "mode": 40, "sd": 12}
         ({"min_size": [0, 45]}, {}, "No fish are released"),
         ({}, {"transition": {"years": 3}}, "starts from equilibrium"),
         (
-            {"curve": [DOME, DOME | {"hook": "B", "mode": 140, "sd": 15}]}
+            {"curve": [DOME, DOME | {"hook": "B", "mode": 85, "sd": 40}]}
             | {"relative_to_assessment": True},
             {},
             "F overstates the fishing by hook B",

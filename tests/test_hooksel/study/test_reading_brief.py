@@ -19,7 +19,7 @@ def test_the_brief_gives_the_fish_the_unit_the_effort_and_the_rows_left_out():
     study = hooksel.read_study(CATCH, SURVEY, species="cod", unit="cm")
     assert study._brief() == (
         "Study of cod: 3 fish caught (9/0: 2, 12/0: 1), 3 seen; 2 sites; lengths in cm. "
-        "Effort is taken as equal. 2 rows were left out."
+        "Effort is taken as equal. 2 rows were left out (another species: ling)."
     )
     study = hooksel.read_study(CATCH[:3].assign(effort=2), SURVEY, unit="cm")
     assert study._brief().endswith("Effort is given. No rows were left out.")
