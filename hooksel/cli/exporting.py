@@ -42,7 +42,8 @@ PUBLISHED = Diagnostic(
 def export(curves: Path, to: str, out: Path | None, **values: Any) -> None:
     """Export curves to Stock Synthesis, FIMS, BAM or R.
 
-    CURVES is a curves.json, or the word `published` for those of the circle-hook paper.
+    CURVES is a curves.json, a table of curves, or the word `published` for those of the
+    circle-hook paper.
     """
     from hooksel.export.notes import as_length_type
     from hooksel.output import write_file
@@ -80,11 +81,13 @@ def _check_flags(to: str, given: dict[str, Any]) -> None:
 def _loaded(path: Path) -> "CurveSet":
     from hooksel.curves.published import published_curves
     from hooksel.curves.storage import load_curves
+    from hooksel.simulation.sources import as_curve_set
 
     if str(path) == "published" and not path.is_file():
         curves = published_curves()
         return curves.with_diagnostics([*curves.diagnostics, PUBLISHED])
-    return load_curves(path)
+    is_table = path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".ods")
+    return as_curve_set(path) if is_table else load_curves(path)
 
 
 def _export_model(curves: "CurveSet", out: Path | None, given: dict[str, Any]) -> None:

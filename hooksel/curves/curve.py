@@ -14,6 +14,7 @@ from hooksel.display import as_html
 from hooksel.errors import Diagnostic, InputError, check_choice
 from hooksel.families import Family
 from ypr_link.common import length_factor, length_unit, stream
+from ypr_link.common.units import UNIT_NAMES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -366,7 +367,7 @@ class Curve:
 
 def curves_html(curves: Sequence[Curve], heading: str) -> str:
     rows = [{"hook": c.hook, "curve": c.name, "q": c.q, **c.parameters} for c in curves]
-    return as_html([f"{heading} Lengths are in {curves[0].unit}.", pd.DataFrame(rows)])
+    return as_html([f"{heading} Lengths are in {UNIT_NAMES[curves[0].unit]}.", pd.DataFrame(rows)])
 
 
 def plot_chosen(

@@ -43,8 +43,8 @@ def landmark_table(curves: CurveSet) -> pd.DataFrame:
         index=False
     ):
         text = "outside the data" if outside else with_interval(*values)
-        if name == "relative_power" and hook == curves.curves[0].hook:
-            text = "1"
+        if name == "relative_power" and values[0] == 1:
+            text = "1" if hook == curves.curves[0].hook else text.replace("1.00", "taken as 1", 1)
         rows[hook][HEADINGS[name]] = text
     table = pd.DataFrame(rows.values())
     shown = [name for name in HEADINGS.values() if name in table or name == HEADINGS["rising_l50"]]

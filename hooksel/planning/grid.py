@@ -14,6 +14,7 @@ from hooksel.simulation.run import simulate, world_and_truth
 from hooksel.simulation.sources import as_curve_set
 from hooksel.simulation.worlds import PILOT, Conditions, SimulationOptions, World
 from hooksel.study.settings import mapping_from, sequence_from
+from hooksel.tables.cells import natural_order
 from ypr_link.common.options import check_options, keys_of
 
 MOST_DESIGNS = 200
@@ -30,6 +31,7 @@ def designs_of(options: DesignOptions) -> tuple[list[Settings], CurveSet, str | 
     if options.world is None and curves is not None and curves.fit.get("conditions"):
         given["world"] = PILOT
     usual, truth = _resolved(given)
+    truth = truth.only(*sorted(truth, key=natural_order))  # a fit's powers are over its first hook
     given["survey_selectivity"] = usual.survey_selectivity  # so that a file is read once
     lists = {
         name: list(dict.fromkeys(sequence_from(values, name, MOST_DESIGNS).tolist()))

@@ -32,7 +32,6 @@ LABELS = {
     "tags_returned": "Tags returned",
     "cost": "Cost",
     "l50_width": "Width on L50",
-    "power_width": "Width on relative power",
     "spr_width": "Width on SPR",
     "chance_hooks_differ": "Chance that hooks are told apart",
     "chance_dome": "Chance that a dome is found",
@@ -113,6 +112,8 @@ class StudyPlan(Shown):
     def _label(self, name: str) -> str:
         if name == "chance_dome" and not self.domed:
             return "Chance of a false dome"
+        if name == "power_width":
+            return f"Width on power over {self.curves.curves[0].hook}"
         return LABELS[name] + f" ({self.curves.unit})" * (name == "l50_width")
 
     @property

@@ -18,6 +18,7 @@ from hooksel.report.document import Document
 from hooksel.report.items import Code, Item, Picture, Table
 from hooksel.report.page import FirstScreen
 from ypr_link.common.phrases import hook_name, listing
+from ypr_link.common.units import UNIT_NAMES
 
 MOST_CORRELATIONS = 13  # parameters whose table fits the page
 
@@ -79,7 +80,7 @@ def analysis_document(analysis: Analysis, leads: bool) -> Document:
 def _key_results(analysis: Analysis) -> Iterator[Block]:
     fit = analysis.fit
     yield from (table.frame for table in _landmarks(analysis))
-    yield f"Lengths are in {analysis.curves.unit}. The model is: {fit.model}."
+    yield f"Lengths are in {UNIT_NAMES[analysis.curves.unit]}. The model is: {fit.model}."
     for diagnostic in analysis.diagnostics:  # as a caution, it is among the warnings
         if (diagnostic.code, diagnostic.severity) == ("penalty-changed-choice", "note"):
             yield diagnostic.message
@@ -148,7 +149,8 @@ def _model(analysis: Analysis) -> Iterator[Item]:
             "Coefficients. They add up to the parameter, or to its log where the scale is log."
         )
         yield Table(fit.coefficients, caption, "coefficients.csv")
-    caption = f"The best model's estimates, with 95% Wald intervals. Lengths are in {curves.unit}."
+    unit = UNIT_NAMES[curves.unit]
+    caption = f"The best model's estimates, with 95% Wald intervals. Lengths are in {unit}."
     yield Table(words.quotable(fit.parameters, curves), caption, "parameters.csv")
     if analysis.profile is not None:
         caption = "95% profile-likelihood intervals. A limit is open where the data set none."

@@ -14,6 +14,7 @@ from hooksel.study.pooling import PooledSites, Samples
 from hooksel.tables.ledger import Ledger
 from ypr_link.common import Diagnostic, gathered, warning_texts
 from ypr_link.common.phrases import UNNAMED
+from ypr_link.common.units import UNIT_NAMES
 
 SURVEY = "survey"  # its name among the gears
 NO_FISH = "a count of zero"  # a reason for leaving a row out
@@ -285,7 +286,7 @@ class Study:
         )
         remarks = [f"{len(r.rows):,} {r.what}" for ledger in self.ledgers for r in ledger.remarks]
         kept = f" Rows used include {', '.join(remarks)}." * bool(remarks)
-        return f"{self._counts()}; lengths in {self.unit}. {effort}. {left_out}.{kept}"
+        return f"{self._counts()}; lengths in {UNIT_NAMES[self.unit]}. {effort}. {left_out}.{kept}"
 
     def __repr__(self) -> str:
         return self.summary()

@@ -219,7 +219,8 @@ def _survey_effort(records: Records, stated: pd.Series | None, sites: np.ndarray
 def _leave_out_unfished(records: Records, design: Design) -> None:
     def leave_out(fish: np.ndarray, reason: str, advice: str) -> None:
         if fish.any():
-            sites = listed(np.unique(records.frame["site"][fish].dropna().to_numpy(object)), 5)
+            names = np.unique(records.frame["site"][fish].dropna().to_numpy(object))
+            sites = listed((f"'{name}'" if name.isdigit() else name for name in names), 5)
             records.leave_out(fish, f"{reason}: {sites or ONE_POOL}", advice)
 
     site, _ = design.of_fish(records)

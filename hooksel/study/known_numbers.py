@@ -30,6 +30,13 @@ MOST_GROWTH = 0.03  # of length, with no warning
 MOST_DAYS = 90  # at large, with no warning
 
 
+def with_tag_book(options: ReadingOptions) -> ReadingOptions:
+    """A workbook of releases and recaptures may be given as `data`."""
+    if options.releases is None and not options.data_sheet and _holds_recaptures(options.data, []):
+        return replace(options, data=None, releases=options.data)
+    return options
+
+
 def open_sampled(
     options: ReadingOptions, settings: Settings, diagnostics: list[Diagnostic]
 ) -> tuple[list[Table], Table | None]:
@@ -100,15 +107,18 @@ def open_known_numbers(
         raise InputError(_where_recaptures_go(kind, beside_survey))
     if recaptured:
         caught, known = _split(known, recaptured)
+        for role in ("length", "site"):
+            settings[f"catch_{role}"] = settings[f"catch_{role}"] or settings[f"survey_{role}"]
     else:
         caught = open_table(given[0], "recaptures" if in_one_book else "catch", settings)
         if kind == RELEASES:
             tags.drop_repeated_tags(caught, AT_RELEASE)
-            tags.join_by_tag(known, caught)
+            tags.join_by_tag(known, caught, settings)
+            settings["_apart"] = True
     known.role, caught.role = "survey", "catch"
     if kind == RELEASES:
         tags.add_days_at_large(caught)
-        for side, table, header in (("catch", caught, RECAPTURED), ("survey", known, RELEASED)):
+        for side, table, header in (("survey", known, RELEASED), ("catch", caught, RECAPTURED)):
             if (column := _counts(table, header)) and not settings[f"{side}_count"]:
                 settings[f"{side}_count"] = table.address(column)
             tags.name_columns(table, side, settings)
@@ -171,20 +181,22 @@ def _count_releases_once(table: Table, released: Column, hook: Column) -> None:
     table.leave_out(repeats, "the same release, repeated for another hook")
 
 
-def growth_diagnostics(recaptures: Table, unit: str) -> Iterator[Diagnostic]:
+def growth_diagnostics(recaptures: Table, settings: Settings) -> Iterator[Diagnostic]:
     """A fish is selected at its length at recapture, and the fit uses that at release."""
     first, last = recaptures.chosen["length"][0], column_at(recaptures, AT_RECAPTURE, "length")
+    unit = settings["unit"]
     days = [c for c in recaptures.columns if re.match("daysat", headers.header_key(c.header))]
 
     def median(values: np.ndarray) -> float:
         return float(pd.Series(values[recaptures.in_use]).dropna().median())
 
-    if last is first:
-        yield caution(
-            "tags-grew",
-            f"The recaptures are listed by '{first.header}', so any growth moves the curves "
-            "towards large fish. Give each fish's length at release, or its tag number in both "
-            "tables.",
+    if settings.get("_apart") and not AT_RELEASE & set(headers.words(first.header)):
+        yield Diagnostic(
+            "tags-grew" if (likely := tags.lists_events(recaptures)) else "tags-length",
+            "caution" if likely else "note",
+            f"The recaptures' '{first.header}' is taken as the length at release. If it was "
+            "measured at recapture, any growth moves the curves towards large fish. Name the "
+            "column 'release length' if it is that; or else give tag numbers in both tables.",
         )
     finding = ""
     if last and last is not first:
@@ -210,7 +222,8 @@ def effort_diagnostics(study: Study) -> Iterator[Diagnostic]:
             "tag-effort-unknown",
             "A hook's fishing power here includes how much it was fished, since no effort is "
             "given. The curves' shapes are unaffected. Give each hook's effort, or share of "
-            'anglers, as --effort; or compare hooks on the basis "equal peak F".',
+            "anglers, as --effort (with --effort-sheet, for a workbook); or compare hooks on the "
+            'basis "equal peak F".',
         )
 
 

@@ -66,7 +66,7 @@ class StudyReader:
     """Reads the files once, for any number of species."""
 
     def __init__(self, options: ReadingOptions) -> None:
-        self._options = options
+        self._options = options = known.with_tag_book(options)
         settings = checked_settings(options)
         self._tables = self._known = None
         diagnostics: list[Diagnostic] = []
@@ -105,7 +105,7 @@ class StudyReader:
             both = replace(surveyed.records, frame=frame)
             edges = choose_edges(both, settings["bins"], settings["unit"])
         if kind == RELEASES:
-            data.records.diagnostics += known.growth_diagnostics(data.tables[0], settings["unit"])
+            data.records.diagnostics += known.growth_diagnostics(data.tables[0], own)
         with _said_of(kind):
             study = known.as_known_numbers(_study(data, own, edges), kind)
         if surveyed:

@@ -28,14 +28,20 @@ KINDS = {
 DAYS = "days at large"
 
 
-def column_at(table: Table, moment: set[str], kind: str) -> Column | None:
-    """Such as 'Release Length (in)', or 'date_recaptured'. With no moment, a plain header."""
-    for column in table.columns:
+def _columns_at(table: Table, moment: set[str], kind: str) -> list[Column]:
+    """Such as 'Release Length (in)', or 'date_recaptured'. With no moment, the plain headers."""
+
+    def matches(column: Column) -> bool:
         words = headers.words(column.header)
+        named = set(words) & (moment or AT_RELEASE | AT_RECAPTURE)
         rest = " ".join(word for word in words if word not in {*moment, "at", "of"})
-        if (moment & set(words) or not moment) and KINDS[kind](rest):
-            return column
-    return None
+        return bool(named) == bool(moment) and bool(KINDS[kind](rest))
+
+    return list(filter(matches, table.columns))
+
+
+def column_at(table: Table, moment: set[str], kind: str) -> Column | None:
+    return next(iter(_columns_at(table, moment, kind)), None)
 
 
 def recapture_columns(table: Table) -> list[Column]:
@@ -76,26 +82,43 @@ def _is_unique_label(column: Column) -> bool:
     return len(column.keys) > (~column.missing).sum() / 3
 
 
-def join_by_tag(releases: Table, recaptures: Table) -> None:
+def join_by_tag(releases: Table, recaptures: Table, settings: Settings) -> None:
     """Give recaptures that lack a length at release the length, site and date of their tag's."""
-    tags = [_named(table, TAG) for table in (releases, recaptures)]
-    lengths = [c for c in recaptures.columns if headers.length_header(c.header).strength]
-    lengths = [c for c in lengths if c is not column_at(recaptures, AT_RECAPTURE, "length")]
-    if lengths or column_at(recaptures, AT_RELEASE, "length") or not (tags[0] and tags[1]):
+    released, returned = (_named(table, TAG) for table in (releases, recaptures))
+    if settings["catch_length"] or column_at(recaptures, AT_RELEASE, "length"):
         return
-    row_of = {tags[0].keys[n]: row for row, n in reversed([*enumerate(tags[0].ids)]) if n >= 0}
-    rows = np.array([*(row_of.get(key, -1) for key in tags[1].keys), -1])[tags[1].ids]
+    if not (released and returned and _is_unique_label(released)):
+        return
+    row_of = {released.keys[n]: row for row, n in reversed([*enumerate(released.ids)]) if n >= 0}
+    rows = np.array([*(row_of.get(key, -1) for key in returned.keys), -1])[returned.ids]
     advice = "Correct those tag numbers, or add their releases."
     recaptures.leave_out(rows < 0, "a tag number that is not among the releases", advice)
-    # A site in the table of recaptures is where the fish was caught again.
-    recaptures.columns = [c for c in recaptures.columns if c not in recaptures.having("site")]
+    # Whatever the recaptures say of a fish, they say of it when it was caught again.
+    own = [c for kind in ("length", "site", "date") for c in _columns_at(recaptures, set(), kind)]
+    recaptures.columns = [
+        Column(f"recapture {c.header}", c.texts, c.codes) if c in own else c
+        for c in recaptures.columns
+    ]
     for kind in ("length", "site", "date"):
-        if column := column_at(releases, AT_RELEASE, kind):
-            recaptures.columns.append(Column(column.header, column.texts, column.codes[rows]))
-        elif column := column_at(releases, set(), kind):
-            header = column.header if kind == "site" else f"release {column.header}"
-            recaptures.columns.append(Column(header, column.texts, column.codes[rows]))
-    recaptures.notes.append(f"{recaptures.name} is joined to the releases by '{tags[1].header}'.")
+        if name := settings.get(f"survey_{kind}"):
+            columns = releases.several(name, f"--survey-{kind}")
+        else:
+            columns = _columns_at(releases, AT_RELEASE, kind) or _columns_at(releases, set(), kind)
+        copies = [Column(_at_release(c.header), c.texts, c.codes[rows]) for c in columns]
+        recaptures.columns += copies
+        if name:
+            settings[f"catch_{kind}"] = ",".join(map(recaptures.address, copies)) or name
+    recaptures.notes.append(f"{recaptures.name} is joined to the releases by '{returned.header}'.")
+
+
+def _at_release(header: str) -> str:
+    return header if AT_RELEASE & set(headers.words(header)) else f"release {header}"
+
+
+def lists_events(recaptures: Table) -> bool:
+    """Whether it is a log of recaptures, whose lengths are likely to have been measured then."""
+    dated = any(column.holds_dates for column in recaptures.columns)
+    return bool(dated or _named(recaptures, TAG) or recapture_columns(recaptures))
 
 
 def add_days_at_large(table: Table) -> None:
@@ -128,15 +151,14 @@ def name_columns(table: Table, side: str, settings: Settings) -> None:
         {"hook": AT_RECAPTURE} if side == "catch" else {}
     )
     for role, moment in wanted.items():
-        if (column := column_at(table, moment, role)) and not settings[f"{side}_{role}"]:
-            settings[f"{side}_{role}"] = table.address(column)
+        if (columns := _columns_at(table, moment, role)) and not settings[f"{side}_{role}"]:
+            flag = f"--{side}-{role}"
+            settings[f"{side}_{role}"] = table.address(table.only(columns, f"the {role}", flag))
     named = {cells.label_key(settings.get(f"{side}_{role}") or "") for role in KINDS}
     aside = [
         c for c in table.columns if c.holds_dates or TAG.fullmatch(headers.header_key(c.header))
     ]
-    aside += filter(
-        None, [column_at(table, AT_RECAPTURE, "site"), column_at(table, AT_RELEASE, "hook")]
-    )
+    aside += [*_columns_at(table, AT_RECAPTURE, "site"), *_columns_at(table, AT_RELEASE, "hook")]
     aside += table.having("hook") if column_at(table, AT_RECAPTURE, "hook") else []
     keys = (headers.header_key(c.header) for c in aside if cells.label_key(c.header) not in named)
     table.ignored = [*table.ignored, *keys]

@@ -263,7 +263,7 @@ class NamedOptions(Options):
         return {
             "yield": self.label(self.landings).replace("Equilibrium y", "Y"),
             "dead_release_weight": self.label(self.discards).replace("Equilibrium d", "D"),
-            "spawning_ratio": "Spawning, over unfished",
+            "spawning_ratio": "Spawning, as a share of unfished",
         } | {name: self.label(name) for name in ["catch_per_trip"] if name in self.advice}
 
 

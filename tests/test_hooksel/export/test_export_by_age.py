@@ -109,3 +109,10 @@ def test_an_export_warns_only_of_its_own_format(to, named, cli):
     hooksel.save_curves(two_peaks, "c.json")
     done = cli("export", "c.json", "--to", to, *BY_AGE)
     assert [name for name in ("FIMS", "BAM") if f"{name}'s curve" in done.out + done.err] == named
+
+
+def test_a_table_of_curves_is_exported_in_any_unit(cli):
+    pd.DataFrame({"FL_cm": [20, 40, 60], "J": [0, 1, 0.5]}).to_csv("hooks.csv", index=False)
+    flags = "--to", "csv", "--unit", "mm", "--lengths", "300,500", "--out", "out.csv"
+    cli("export", "hooks.csv", *flags)
+    assert pd.read_csv("out.csv")["selectivity"].tolist() == pytest.approx([0.5, 0.75])

@@ -293,7 +293,7 @@ EFFORT = "site,hook,effort\n007,9/0,1\n007,1/0,1\n7,09,1\n7,9/0,1\nRécif,9/0,1\
         ("7,9/0,4000,1", None, "many times that of the other fish"),
         ("7,,400,1", None, "no hook"),
         (",9/0,400,1", None, "no site"),
-        ("8,9/0,400,1", EFFORT, "site missing from the effort table: 8"),
+        ("8,9/0,400,1", EFFORT, "site missing from the effort table: '8'"),
         ("7,1/0,400,1", EFFORT + "7,1/0,0\n", "zero effort"),
     ],
 )

@@ -37,6 +37,7 @@ def database(days=20, form="%Y-%m-%d"):
 
 RETURNS = database()[BACK][["Tag Number", "Recapture Date", "Recapture Gear"]][::-1]
 SHORT_NAMES = RELEASES.set_axis(["tag", "date", "site", "length_cm"], axis=1)
+REMEASURED = RETURNS.assign(length_cm=PLAIN["length_cm"] + 1, site="East")
 LAYOUTS = {
     "yes or no": {"releases": PLAIN.assign(recaptured=np.where(BACK, "Y", "N"))},
     "as R writes": {"releases": PLAIN.assign(recaptured=np.where(BACK, "TRUE", "FALSE"))},
@@ -46,6 +47,12 @@ LAYOUTS = {
     "one sheet as data": {"data": database()},
     "linked": {"releases": RELEASES, "catch": RETURNS},
     "linked, with short names": {"releases": SHORT_NAMES, "catch": RETURNS.assign(site="East")},
+    "linked, with lengths at recapture": {"releases": SHORT_NAMES, "catch": REMEASURED},
+    "linked, with two kinds of length": {
+        "releases": SHORT_NAMES.assign(FL_cm=28.0)[["FL_cm", *SHORT_NAMES]],
+        "catch": REMEASURED,
+        "survey_length": "length_cm",
+    },
     "fish listed twice": {"releases": pd.concat([database(), database()[:30]])},
     "caught twice": {"releases": RELEASES, "catch": pd.concat([RETURNS, RETURNS[:9]])},
 }
@@ -68,11 +75,12 @@ def test_every_layout_gives_the_counts_of_the_plain_one(name):
     )
 
 
-def test_a_workbook_may_hold_both_tables(tmp_path):
+@pytest.mark.parametrize("role", ["releases", "data"])
+def test_a_workbook_may_hold_both_tables(tmp_path, role):
     with pd.ExcelWriter(tmp_path / "tags.xlsx") as book:
         RELEASES.to_excel(book, sheet_name="Releases", index=False)
         RETURNS.to_excel(book, sheet_name="Recaptures", index=False)
-    assert_as_plain(read_study(releases=tmp_path / "tags.xlsx", bins="290:560:10"))
+    assert_as_plain(read_study(**{role: tmp_path / "tags.xlsx"}, bins="290:560:10"))
 
 
 def test_a_return_whose_tag_was_never_released_is_left_out_and_named():
@@ -92,6 +100,21 @@ def test_lengths_at_recapture_are_never_taken_for_those_at_release_in_silence():
     returns = pd.DataFrame({"Recapture Length (cm)": PLAIN["length_cm"][BACK]})
     study = read_study(returns, releases=PLAIN[["length_cm"]], catch_length=returns.columns[0])
     assert "tags-grew" in codes(study)
+
+
+def test_growth_is_found_from_the_plain_lengths_of_linked_tables():
+    grown = RETURNS.assign(length_cm=1.1 * PLAIN["length_cm"])
+    study = read_study(grown, releases=SHORT_NAMES, bins="290:560:10")
+    assert_as_plain(study)
+    assert "grew by a median of 10%" in " ".join(study.warnings)
+
+
+def test_a_log_of_recaptures_with_no_tag_numbers_is_warned_of():
+    returns = PLAIN[["length_cm"]].assign(date="2021-03-04")[BACK]
+    releases = PLAIN[["length_cm"]]
+    assert "tags-grew" in codes(read_study(returns, releases=releases))
+    renamed = returns.rename(columns={"length_cm": "release length (cm)"})
+    assert "tags-grew" not in codes(read_study(renamed, releases=releases))
 
 
 def test_hooks_with_no_effort_are_warned_of_and_compared_at_equal_peak_f(cli):
