@@ -12,7 +12,7 @@ import numpy as np
 STEPS = 60
 FACTOR_SD = 0.08  # of the change in a log width, for an e-fold change in effort that theory misses
 PART_SD = 0.3  # of log widths among the hooks
-LOGIT_SCALE = 4.0  # the same two are this much wider for chances
+LOGIT_SCALE = 5.0  # the same two are this much wider for chances
 
 
 class Term(NamedTuple):

@@ -65,7 +65,7 @@ class Forecast:
             "power_width": (hooks[1:], self._width_terms(ses.power_se * powers)),
             "chance_hooks_differ": (pairs, self._difference_terms()),
             "chance_dome": (hooks, self._dome_terms()),
-            "spr_width": (["all"], self._free_terms(overall, np.log(0.2), 0.7, 0.4)),
+            "spr_width": (["all"], self._free_terms(overall, np.log(0.2), 1, 0.4)),
             "chance_sound_advice": (["all"], self._advice_terms(overall)),
         }
         present = next(trial.outcomes for trial in self.trials if trial.outcomes)
@@ -121,8 +121,8 @@ class Forecast:
         return [
             Term(ONE, ONE, -5, 3),
             Term(tails[0], tails[1], 0.3, 0.5),
-            Term(abs(z + error).clip(0, SURE), abs(every_z + every_error).clip(0, SURE), 2, 1),
-            Term(abs(z).clip(0, SURE), abs(every_z).clip(0, SURE), 0, 0.5),
+            Term(abs(z + error).clip(0, SURE), abs(every_z + every_error).clip(0, SURE), 1, 0.7),
+            Term(abs(z).clip(0, SURE), abs(every_z).clip(0, SURE), 2, 1),
         ]
 
     def _dome_terms(self) -> list[Term]:
@@ -134,14 +134,14 @@ class Forecast:
             Term(ONE, ONE, -4, 3),
             Term(own[0], own[1], 1, 1),
             Term(mean[0], mean[1], 0.7, 1),
-            Term(z.clip(0, SURE), every_z.clip(0, SURE), 0, 0.5),
+            Term(z.clip(0, SURE), every_z.clip(0, SURE), 0.5, 0.5),
         ]
 
     def _advice_terms(self, logs: np.ndarray) -> list[Term]:
         """An error in the descending limbs is what most often misleads the advice."""
         errors = [q.fall_error.mean(axis=1, keepdims=True) for q in (self._errors, self.sample)]
         return [
-            *self._free_terms(logs, 0, -1, 1),
+            *self._free_terms(logs, 0, -2.5, 1),
             Term(errors[0], errors[1], 0, 1),
             Term(abs(errors[0]), abs(errors[1]), 0, 1),
         ]
