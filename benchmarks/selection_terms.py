@@ -13,6 +13,7 @@ from field_conditions import score_curves
 from joblib import Parallel, delayed
 
 import hooksel
+from hooksel.inference.density import power_prior_cost
 
 WORLDS = ("clean", "flat", "small", "uneven", "plateau", "field")
 
@@ -24,7 +25,8 @@ def variants(choice):
     half_price = table["p"] / 2
     family = -np.log(table["curve"].map(table["curve"].value_counts()))
     arrangement = -np.log(3) * table["model"].str.contains("(", regex=False)  # of three hooks
-    shares = -plain / 2 + half_price + family + arrangement
+    prior = [power_prior_cost(fit._uncertainty) for fit in choice.fits]
+    shares = -plain / 2 + half_price + family + arrangement - prior
     return {
         "default": (0, shares),
         "no penalty": (plain.idxmin(), shares),
@@ -32,6 +34,7 @@ def variants(choice):
         "parameters at full price": (0, shares - half_price),
         "families not evened": (0, shares - family),
         "arrangements not evened": (0, shares - arrangement),
+        "no cost for the prior on q": (0, shares + prior),
     }
 
 

@@ -42,6 +42,20 @@ def selection():
     print(f"selection, 8 hooks: {once(lambda: hooksel.select(study, progress=False).curves):.1f} s")
 
 
+def large_selection():
+    cases = {
+        "40 hooks at 400 sites": (40, {"sites": 400, "fish": 100_000}),
+        "5 hooks at 2,000 sites": (5, {"sites": 2000, "fish": 4_450_000}),
+    }
+    for name, (hooks, size) in cases.items():
+        study = hooksel.simulate(many_hooks(hooks), **size).study()
+        took = once(lambda study=study: hooksel.select(study, progress=False).predict())
+        print(
+            f"selection, {name}, {study.n_catch + study.n_survey:,.0f} fish: {took:.0f} s,"
+            f" {peak_megabytes():.0f} MB"
+        )
+
+
 def mcmc():
     fit = hooksel.fit(hooksel.simulate().study())
     for seed in range(1, 6):  # the first includes importing emcee and ArviZ
@@ -156,7 +170,9 @@ def commands():
             print(f"hooksel {name}: {took:.2f} s")
 
 
-CASES = {case.__name__: case for case in (selection, mcmc, grid, draws, large, commands)}
+CASES = {
+    case.__name__: case for case in (selection, large_selection, mcmc, grid, draws, large, commands)
+}
 
 if __name__ == "__main__":
     if len(sys.argv) == 2:
