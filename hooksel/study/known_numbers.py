@@ -16,11 +16,13 @@ import pandas as pd
 from hooksel.errors import Diagnostic, InputError, caution, listed
 from hooksel.study import tag_records as tags
 from hooksel.study.data import POPULATION, RELEASES, KnownNumbers, Study
+from hooksel.study.lengths import plain_lengths
 from hooksel.study.options import ReadingOptions
 from hooksel.study.settings import Settings, of_other_tables
 from hooksel.study.sources import open_table, open_tables
-from hooksel.study.tag_records import AT_RECAPTURE, AT_RELEASE, RECAPTURED, RELEASED, column_at
+from hooksel.study.tag_records import RECAPTURED, RELEASED, column_at
 from hooksel.tables import cells, headers
+from hooksel.tables.headers import AT_RECAPTURE, AT_RELEASE
 from hooksel.tables.load import File
 from hooksel.tables.table import Column, Table
 from ypr_link.common import length_factor
@@ -198,16 +200,18 @@ def growth_diagnostics(recaptures: Table, settings: Settings) -> Iterator[Diagno
             "measured at recapture, any growth moves the curves towards large fish. Name the "
             "column 'release length' if it is that; or else give tag numbers in both tables.",
         )
-    finding = ""
+    finding, growth = "", np.nan
     if last and last is not first:
-        units = [headers.length_header(column.header).unit for column in (last, first)]
-        factor = length_factor(units[0] or units[1] or unit, units[1] or unit)
+        (after, its_unit), (before, first_unit) = (
+            plain_lengths(recaptures, c) for c in (last, first)
+        )
+        factor = length_factor(its_unit or first_unit or unit, first_unit or unit)
         with np.errstate(all="ignore"):
-            growth = median(recaptures.numbers(last) * factor / recaptures.numbers(first)) - 1
-        if growth > MOST_GROWTH:
-            finding = f"Tagged fish grew by a median of {growth:.0%} while at large"
-    elif days and (at_large := median(recaptures.numbers(days[0]))) > MOST_DAYS:
-        finding = f"Tagged fish were at large for a median of {at_large:.0f} days"
+            growth = median(after * factor / before) - 1
+    if growth > MOST_GROWTH:
+        finding = f"Tagged fish grew by a median of {growth:.0%} while at large"
+    elif np.isnan(growth) and days and (time := median(recaptures.numbers(days[0]))) > MOST_DAYS:
+        finding = f"Tagged fish were at large for a median of {time:.0f} days"
     if finding:
         yield caution(
             "tags-grew",

@@ -129,6 +129,13 @@ def _length_column(table: Table, side: str, name: str | None) -> Column:
     return column
 
 
+def plain_lengths(table: Table, column: Column) -> tuple[np.ndarray, str | None]:
+    """A column's numbers, and any unit that its cells or its header state."""
+    column, in_cells = _without_units(table, column)
+    column = replace(column, texts=[cells.as_decimal(text) for text in column.texts])
+    return table.numbers(column), in_cells or headers.length_header(column.header).unit
+
+
 def _without_units(table: Table, column: Column) -> tuple[Column, str | None]:
     """If every length ends in the same unit, as in '312 mm': the bare numbers, and that unit."""
     ending = re.compile(r'(?<=[0-9¼-¾⅐-⅞]) ?(mm|cm|m|in|")\.?$', re.IGNORECASE)

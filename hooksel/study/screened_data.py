@@ -69,7 +69,8 @@ class ScreenedData:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*(note for table in self.tables for note in table.notes), *self.records.notes)
+        of_tables = dict.fromkeys(note for table in self.tables for note in table.notes)
+        return (*of_tables, *self.records.notes)
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:

@@ -9,13 +9,12 @@ import pandas as pd
 from hooksel.study.settings import Settings
 from hooksel.tables import cells, headers
 from hooksel.tables.dates import date_readings
+from hooksel.tables.headers import AT_RECAPTURE, AT_RELEASE
 from hooksel.tables.table import Column, Table
 
 RELEASED = re.compile(r"(n|no|num|number)?(released|releases|tagged|marked)")
 RECAPTURED = re.compile(r"(n|no|num|number)?(recaptured|recaptures|recaps|returned|returns)")
 TAG = re.compile(r"tag(id|no|num|number|code)?")
-AT_RELEASE = {"release", "released", "tagging", "tagged", "rel"}
-AT_RECAPTURE = {"recapture", "recaptured", "recap", "return"}
 ANSWERS = dict.fromkeys(["y", "yes", "t", "true"], "1") | dict.fromkeys(
     ["n", "no", "f", "false"], "0"
 )

@@ -100,6 +100,8 @@ _EFFORT_WORDS = {
 }
 _EFFORT_HEADERS = {"hours", "minutes", "anglers", "nhooks", "drops"}
 _EFFORT_FILLER = {"n", "no", "num", "number", "of", "total", "fished", "fishing", "set", "in"}
+AT_RELEASE = {"release", "released", "tagging", "tagged", "rel"}
+AT_RECAPTURE = {"recapture", "recaptured", "recap", "return"}
 _LENGTH_WORDS = {"length", "lengths", "len", "lgth", "lngth", "tl", "fl", "sl"}
 _WEAK_LENGTH_WORDS = {"size", "bin", "midpoint", "l"}
 _LABEL_WORDS = {
@@ -240,5 +242,7 @@ def are_bins(titles: Iterable[str]) -> bool:
 
 @lru_cache(maxsize=4096)
 def is_known(header: str) -> bool:
+    if (AT_RELEASE | AT_RECAPTURE) & set(parts := words(header)) and len(parts) > 1:
+        header = " ".join(word for word in parts if word not in {*AT_RELEASE, *AT_RECAPTURE, "at"})
     key = _role_key(header)
     return key in _EVERY_SYNONYM or bool(length_header(header).strength) or key in _EFFORT_HEADERS

@@ -102,8 +102,16 @@ def test_lengths_at_recapture_are_never_taken_for_those_at_release_in_silence():
     assert "tags-grew" in codes(study)
 
 
-def test_growth_is_found_from_the_plain_lengths_of_linked_tables():
-    grown = RETURNS.assign(length_cm=1.1 * PLAIN["length_cm"])
+def test_a_fish_that_was_not_measured_is_not_taken_for_the_header(tmp_path):
+    unmeasured = RELEASES[:1].assign(**{"Tag Number": "XX1", "Release Length (cm)": "n/a"})
+    pd.concat([unmeasured, RELEASES]).to_csv(tmp_path / "releases.csv", index=False)
+    study = read_study(RETURNS, releases=tmp_path / "releases.csv")
+    assert (study.n_catch, study.known.numbers.sum()) == (80, 240)
+
+
+@pytest.mark.parametrize("form", ["{:.1f}", "{:.1f} cm"])
+def test_growth_is_found_from_the_plain_lengths_of_linked_tables(form):
+    grown = RETURNS.assign(length_cm=(1.1 * PLAIN["length_cm"]).map(form.format))
     study = read_study(grown, releases=SHORT_NAMES, bins="290:560:10")
     assert_as_plain(study)
     assert "grew by a median of 10%" in " ".join(study.warnings)
