@@ -194,8 +194,8 @@ def growth_diagnostics(recaptures: Table, settings: Settings) -> Iterator[Diagno
 
     if settings.get("_apart") and not AT_RELEASE & set(headers.words(first.header)):
         yield Diagnostic(
-            "tags-grew" if (likely := tags.lists_events(recaptures)) else "tags-length",
-            "caution" if likely else "note",
+            "tags-length",
+            "caution" if tags.lists_events(recaptures) else "note",
             f"The recaptures' '{first.header}' is taken as the length at release. If it was "
             "measured at recapture, any growth moves the curves towards large fish. Name the "
             "column 'release length' if it is that; or else give tag numbers in both tables.",

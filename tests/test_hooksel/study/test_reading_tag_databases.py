@@ -99,7 +99,7 @@ def test_time_at_large_is_found_from_the_two_dates(form):
 def test_lengths_at_recapture_are_never_taken_for_those_at_release_in_silence():
     returns = pd.DataFrame({"Recapture Length (cm)": PLAIN["length_cm"][BACK]})
     study = read_study(returns, releases=PLAIN[["length_cm"]], catch_length=returns.columns[0])
-    assert "tags-grew" in codes(study)
+    assert "tags-length" in codes(study)
 
 
 def test_a_fish_that_was_not_measured_is_not_taken_for_the_header(tmp_path):
@@ -120,9 +120,9 @@ def test_growth_is_found_from_the_plain_lengths_of_linked_tables(form):
 def test_a_log_of_recaptures_with_no_tag_numbers_is_warned_of():
     returns = PLAIN[["length_cm"]].assign(date="2021-03-04")[BACK]
     releases = PLAIN[["length_cm"]]
-    assert "tags-grew" in codes(read_study(returns, releases=releases))
+    assert "tags-length" in codes(read_study(returns, releases=releases))
     renamed = returns.rename(columns={"length_cm": "release length (cm)"})
-    assert "tags-grew" not in codes(read_study(renamed, releases=releases))
+    assert "tags-length" not in codes(read_study(renamed, releases=releases))
 
 
 def test_hooks_with_no_effort_are_warned_of_and_compared_at_equal_peak_f(cli):
