@@ -108,9 +108,9 @@ class Conditional(SiteCounts):
     def rough(self, near: np.ndarray | None = None) -> Self:
         other = copy(self)
         if self.levels and near is not None:
-            other.levels = self._make_levels(np.exp(near).reshape(self.caught.shape)).rough(1)
+            other.levels = self._make_levels(np.exp(near).reshape(self.caught.shape)).rough(0.5)
         elif self.levels:
-            other.levels = self.levels.rough(3)
+            other.levels = self.levels.rough(0.1)
         return other
 
     @cached_property

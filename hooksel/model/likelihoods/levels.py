@@ -88,9 +88,10 @@ class Levels:
         )
         self.weights = variance / cells.of_pools(information) / odds[-1]
 
-    def rough(self, steps: int) -> "Levels":
+    def rough(self, tolerance: float) -> "Levels":
+        """A step within the tolerance is not taken, but allowed for to second order."""
         other = copy(self)
-        other.tolerance, other.most_steps = 0.1, steps
+        other.tolerance, other.most_steps = tolerance, 3
         return other
 
     def solve(

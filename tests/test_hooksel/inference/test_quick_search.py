@@ -6,11 +6,12 @@ from scipy.optimize import approx_fprime
 from scipy.special import expit
 from small_study import LENGTHS, POOLED, fitted, small_study, uncertainty
 
+import hooksel
 from hooksel.fit_options import LikelihoodOptions
 from hooksel.inference import starts, steps
 from hooksel.inference.centring import Centred
-from hooksel.inference.density import power_prior_cost
-from hooksel.inference.draws import default_draws
+from hooksel.inference.density import Density, power_prior_cost
+from hooksel.inference.draws import default_draws, sample
 from hooksel.inference.estimate import best_estimate, estimate_together, rough_estimates
 from hooksel.inference.objective import Objective, build_problem, problem_for
 from hooksel.model.likelihoods import conditional
@@ -115,3 +116,22 @@ def test_only_an_optimum_that_the_prior_on_power_rules_out_has_a_cost():
     assert cost(350, 620) < 0.1
     # Limbs that cross by 270 mm have a product near exp(-11), and log q has a prior sd of 3.
     assert cost(620, 350) == pytest.approx((11.5 / 3) ** 2 / 2, rel=0.2)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::hooksel.HookselWarning")
+@pytest.mark.parametrize(
+    "design",
+    [
+        {},
+        {"sites": 60, "fish_per_site": 15},
+        {"tags": 3000},
+        {"tags": 3000, "survey_selectivity": lambda lengths: expit((lengths - 400) / 80)},
+    ],
+)
+def test_default_draws_sample_the_exact_density_with_any_reference(design):
+    study = hooksel.simulate(world="uneven", **design).study(survey_selectivity=None)
+    errors = hooksel.fit(study, "logistic")._uncertainty
+    exact, quick = Density(errors), Density(errors, rough=True)
+    points = sample(exact, 200, np.random.default_rng(0))
+    assert np.std(quick(points) - exact(points)) < 0.2
