@@ -12,6 +12,7 @@ import numpy as np
 STEPS = 60
 FACTOR_SD = 0.08  # of the change in a log width, for an e-fold change in effort that theory misses
 PART_SD = 0.3  # of log widths among the hooks
+LARGEST_RATIO = 4.0  # of a width to its mean, so that one freak study cannot set a design's
 LOGIT_SCALE = 5.0  # the same two are this much wider for chances
 
 
@@ -79,7 +80,8 @@ def _regression(
     x, y, coefficients = np.where(known[..., None], x, 0), np.where(known, y, 1), centre.copy()
     for _ in range(STEPS):
         means, slopes = _inverse_link(x @ coefficients, binary)
-        residuals, weights = (y - means, slopes) if binary else (y / means - 1, 1.0)
+        ratios = np.minimum(y / means, LARGEST_RATIO)
+        residuals, weights = (y - means, slopes) if binary else (ratios - 1, 1.0)
         dispersion = 1 if binary else np.clip((residuals[known] ** 2).mean(), 1e-3, 1)
         scores = (x * residuals[..., None]).sum(axis=1) / dispersion
         information = (

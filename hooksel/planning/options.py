@@ -11,6 +11,7 @@ Values: TypeAlias = float | Sequence[float] | str | None
 CROSSED, GOALS = "Designs", "Goals"
 WIDTHS = ("l50_width", "power_width", "spr_width")
 CHANCES = ("chance_hooks_differ", "chance_dome", "chance_sound_advice")
+STUDIES, ADVISED_STUDIES = 60, 180  # a study has several hooks, but gives only one recommendation
 COSTS = ("site", "effort", "hook_hour", "survey_effort", "tag")
 
 
@@ -65,14 +66,15 @@ class DesignOptions(Conditions):
         ),
     ] = None
     studies: Annotated[
-        int,
+        int | None,
         Option(
-            "Simulated studies that are analysed in full, over all designs. Four times as many "
-            "halve the simulation's error.",
+            f"Simulated studies that are analysed in full, over all designs: by default {STUDIES}, "
+            f"or {ADVISED_STUDIES} with a scenario. Four times as many halve the simulation's "
+            "error.",
             valid=Range(least=12, most=10_000, whole=True),
             metavar="N",
         ),
-    ] = 48
+    ] = None
     workers: Annotated[
         int | None,
         Option(

@@ -9,7 +9,7 @@ import pandas as pd
 from hooksel.errors import Diagnostic, InputError, announce, caution, check_seed
 from hooksel.planning import grid
 from hooksel.planning.forecast import Forecast
-from hooksel.planning.options import DesignOptions
+from hooksel.planning.options import ADVISED_STUDIES, STUDIES, DesignOptions
 from hooksel.planning.result import StudyPlan
 from hooksel.planning.sampling import simulated_forecast
 from hooksel.progress import track
@@ -58,7 +58,8 @@ def design(options: DesignOptions) -> StudyPlan:
         table["cost"] = grid.cost_of(table, costs)
     adviser = None if options.scenario is None else Adviser(options.scenario)
     inputs = adviser(truth, 0).inputs if adviser else ()  # any error comes before the long work
-    workers, studies = int(options.workers or cores()), int(options.studies)
+    workers = int(options.workers or cores())
+    studies = int(options.studies or (ADVISED_STUDIES if adviser else STUDIES))
     with track("Simulating studies", options.progress) as report:
         random = stream(seed, "design")
         forecast = simulated_forecast(designs, truth, adviser, studies, random, workers, report)
