@@ -148,11 +148,16 @@ def grids(release):
         here = Path(__file__).parent.parent
         rounds = [
             [json.loads(run(c, f"p._time_grids({path})")) for c in (release, here)]
-            for _ in range(3)
+            for _ in range(9)
         ]
     for name in rounds[0][0]:
-        before, now = np.min([[times[name] for times in pair] for pair in rounds], axis=0)
-        print(f"{name}: {now:.3f} s, {now / before:.2f} of the release's")
+        # By round, since a shared machine has bursts of speed that a minimum would pick out.
+        before, now = np.transpose([[times[name] for times in pair] for pair in rounds])
+        low, ratio, high = np.quantile(now / before, [0.25, 0.5, 0.75])
+        print(
+            f"{name}: {np.median(now):.3f} s, {ratio:.2f} of the release's (quartiles {low:.2f} and"
+            f" {high:.2f})"
+        )
 
 
 def solved(stock, hook, recruitment, ratio, rules):
