@@ -35,8 +35,9 @@ def csv_text(frame: pd.DataFrame, simulated: bool = False) -> str:
     # R reads TRUE as a logical, but not Python's True.
     for name in frame.select_dtypes(bool):
         escaped[name] = frame[name].map({True: "TRUE", False: "FALSE"})
-    escaped = escaped.rename(columns=safe)
-    text = escaped.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+    for name in frame.select_dtypes("floating"):  # several times as fast as pandas' float_format
+        escaped[name] = frame[name].map("{:.10g}".format, na_action="ignore")
+    text = escaped.rename(columns=safe).to_csv(index=False, lineterminator="\n")
     return text if text.isascii() else "\ufeff" + text  # or Excel would misread the accents
 
 

@@ -20,7 +20,7 @@ from hooksel.relative.result import RelativeSelectivity
 from hooksel.report.document import Document
 from hooksel.report.items import Code
 from hooksel.report.pages import fit_document, joined, make_document
-from hooksel.report.projections import projection_document, reference_document
+from hooksel.report.projections import background_document, projection_document
 from hooksel.report.trade_off import add_trade_off
 from hooksel.study.data import Study
 from hooksel.study.options import DATA_KEYS, FILE, ReadingOptions
@@ -170,8 +170,8 @@ def run_study(plan: StudyFile, seed: int, log: Log, submit: Submit) -> Document:
     projection = _projected(plan, sections, analysis, seed, log)
     log.step("Drawing figures...")
     if projection:
-        points = submit(reference_document, projection)
-        document = joined(projection_document(projection), points.result(), drawn.result())
+        background = submit(background_document, projection)
+        document = joined(projection_document(projection), background.result(), drawn.result())
     else:
         document = drawn.result()
     if compared:

@@ -1,5 +1,6 @@
 """Commands that run from files of settings, or from bundled data."""
 
+import gc
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -18,6 +19,7 @@ def bundled_folder() -> Path:
 
 def _load_libraries() -> None:
     import_module("hooksel.study_file")
+    gc.freeze()  # or the collection that follows each of a worker's tasks would walk them all
 
 
 def _run(

@@ -1,11 +1,17 @@
 """A natural cubic spline, whose coefficients are its values at the knots."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from scipy.interpolate import CubicSpline
+
+if TYPE_CHECKING:
+    from scipy.interpolate import CubicSpline
 
 
-def _cardinal(knots: np.ndarray) -> CubicSpline:
+def _cardinal(knots: np.ndarray) -> "CubicSpline":
     """On a scale from 0 to 1, so that nothing depends on the unit of length."""
+    from scipy.interpolate import CubicSpline
+
     return CubicSpline((knots - knots[0]) / np.ptp(knots), np.eye(len(knots)), bc_type="natural")
 
 

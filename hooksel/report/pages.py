@@ -12,7 +12,7 @@ from hooksel.relative.result import RelativeSelectivity
 from hooksel.report.document import Document
 from hooksel.report.experiment import comparison_document
 from hooksel.report.planning import plan_document
-from hooksel.report.projections import projection_document, reference_document
+from hooksel.report.projections import background_document, projection_document
 from hooksel.report.relative import relative_document
 from hooksel.report.selectivity import analysis_document
 from hooksel.results.average import Average
@@ -42,7 +42,7 @@ def make_document(
 ) -> Document:
     return joined(
         projection_document(projection) if projection else None,
-        reference_document(projection) if projection else None,
+        background_document(projection) if projection else None,
         fit_document(analysis, leads=not projection) if analysis else None,
         comparison_document(comparison) if comparison else None,
     )

@@ -54,11 +54,6 @@ def projection_document(projection: Projection) -> Document:
     heading = f"Every option at F = {projection.advice_f:.3g} and {projection.basis}."
     document.for_terminal = [heading + rest, table.head(MOST_PRINTED)]
     assumed = f" Shown for {options.assumptions(0)}." if options.sets > 1 else ""
-    curves = (
-        "The selectivity curves that the advice rests on, with any medians and 95% bands. A curve "
-        "is faint at poorly sampled lengths."
-    )
-    schedules = plots.plot_schedules(projection.stock)
     document.sections = {
         "Explore the options": [item for item in [explorer(projection)] if item],
         "Options": [
@@ -66,18 +61,7 @@ def projection_document(projection: Projection) -> Document:
             Table(table, heading + assumed, "advice.csv"),
             *_evidence(options),
         ],
-        "The curves and the stock": [
-            Picture("projected-curves", plots.plot_selectivity(projection), curves),
-            Picture("schedules", schedules, "The stock by age, as it was projected."),
-        ],
     }
-    if projection.assessment is not None:
-        heading = "The assessment's last year, by its own report and as hooksel reads it."
-        document.add("The assessment", Table(projection.assessment, heading, "assessment.csv"))
-    if projection.assessed_curve is not None:
-        caption = "The fleet's capture before any release, and today's hook. Each peaks at 1."
-        figure = plots.plot_assessed_curve(projection)
-        document.add("The assessment", Picture("assessed-curve", figure, caption))
     return document
 
 
@@ -119,18 +103,40 @@ def _first_assumed(options: NamedOptions) -> tuple[pd.DataFrame, str]:
     return table[assumption_sets(table) == 0], f"With {assumed}. {note}" if assumed else note
 
 
-def reference_document(projection: Projection) -> Document | None:
-    """It is a part of its own, so that another process can draw it."""
+def background_document(projection: Projection) -> Document | None:
+    """The curves, stock and reference points: a part that another process can draw."""
     if not projection.usable:
         return None
-    document = Document("Reference points")
+    document = Document("Background")
+    curves = (
+        "The selectivity curves that the advice rests on, with any medians and 95% bands. A curve "
+        "is faint at poorly sampled lengths."
+    )
+    schedules = plots.plot_schedules(projection.stock)
+    document.add(
+        "The curves and the stock",
+        Picture("projected-curves", plots.plot_selectivity(projection), curves),
+        Picture("schedules", schedules, "The stock by age, as it was projected."),
+    )
+    if projection.assessment is not None:
+        heading = "The assessment's last year, by its own report and as hooksel reads it."
+        document.add("The assessment", Table(projection.assessment, heading, "assessment.csv"))
+    if projection.assessed_curve is not None:
+        caption = "The fleet's capture before any release, and today's hook. Each peaks at 1."
+        figure = plots.plot_assessed_curve(projection)
+        document.add("The assessment", Picture("assessed-curve", figure, caption))
+    document.add("Reference points", *_reference_points(projection))
+    return document
+
+
+def _reference_points(projection: Projection) -> Iterator[Item]:
     options, stock = NamedOptions(projection), projection.stock
     assumed = f" Shown for {options.assumptions(0)}." if options.sets > 1 else ""
     caption = (
         f"Reference points under the baseline's rules. F is each hook's own.{assumed} Intervals "
         "are over the draws in which a point is found."
     )
-    document.add(document.title, Table(reference_table(options), caption, "reference_points.csv"))
+    yield Table(reference_table(options), caption, "reference_points.csv")
     table, note = _first_assumed(options)
     if min(table["f"].nunique(), table["min_size"].nunique()) > 2:
         sizes = np.unique(table["min_size"])
@@ -141,5 +147,4 @@ def reference_document(projection: Projection) -> Document | None:
         caption = f"Yield isopleths, on one scale, interpolated between {count} minimum sizes."
         if any(line.get_label() == "Eumetric line" for ax in figure.axes for line in ax.lines):
             caption += " The eumetric line is the best size at each F."
-        document.add(document.title, Picture("isopleths", figure, caption))
-    return document
+        yield Picture("isopleths", figure, caption)
