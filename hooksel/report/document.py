@@ -56,7 +56,8 @@ class Document:
         self.diagnostics += other.diagnostics
         self.methods |= other.methods
         self.inputs += other.inputs
-        self.sections |= other.sections
+        for heading, items in other.sections.items():
+            self.add(heading, *items)
         self.seeds |= other.seeds
         self.checksums |= other.checksums
         self.tables |= other.tables

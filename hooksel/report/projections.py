@@ -54,12 +54,19 @@ def projection_document(projection: Projection) -> Document:
     heading = f"Every option at F = {projection.advice_f:.3g} and {projection.basis}."
     document.for_terminal = [heading + rest, table.head(MOST_PRINTED)]
     assumed = f" Shown for {options.assumptions(0)}." if options.sets > 1 else ""
+    curves = (
+        "The selectivity curves that the advice rests on, with any medians and 95% bands. A curve "
+        "is faint at poorly sampled lengths."
+    )
     document.sections = {
         "Explore the options": [item for item in [explorer(projection)] if item],
         "Options": [
             " ".join(f"At {basis}, {BASES[basis]}." for basis in options.bases),
             Table(table, heading + assumed, "advice.csv"),
             *_evidence(options),
+        ],
+        "The curves and the stock": [
+            Picture("projected-curves", plots.plot_selectivity(projection), curves)
         ],
     }
     return document
@@ -104,20 +111,13 @@ def _first_assumed(options: NamedOptions) -> tuple[pd.DataFrame, str]:
 
 
 def background_document(projection: Projection) -> Document | None:
-    """The curves, stock and reference points: a part that another process can draw."""
+    """The stock and its reference points: a part that another process can draw."""
     if not projection.usable:
         return None
     document = Document("Background")
-    curves = (
-        "The selectivity curves that the advice rests on, with any medians and 95% bands. A curve "
-        "is faint at poorly sampled lengths."
-    )
-    schedules = plots.plot_schedules(projection.stock)
-    document.add(
-        "The curves and the stock",
-        Picture("projected-curves", plots.plot_selectivity(projection), curves),
-        Picture("schedules", schedules, "The stock by age, as it was projected."),
-    )
+    figure = plots.plot_schedules(projection.stock)
+    caption = "The stock by age, as it was projected."
+    document.add("The curves and the stock", Picture("schedules", figure, caption))
     if projection.assessment is not None:
         heading = "The assessment's last year, by its own report and as hooksel reads it."
         document.add("The assessment", Table(projection.assessment, heading, "assessment.csv"))
