@@ -8,6 +8,7 @@ Usage: python benchmarks/designs.py speed
 
 import resource
 import sys
+from multiprocessing import active_children
 
 import pandas as pd
 from timing import once, peak_megabytes
@@ -64,11 +65,11 @@ def speed():
     grid = {"sites": [15, 30, 60, 120], "hook_hours": [2, 4, 8], "survey_effort": [1, 2]}
     for name, scenario in {"with no scenario": None, "with a scenario": SCENARIO}.items():
         took = once(lambda s=scenario: hooksel.design(world="uneven", scenario=s, **grid))
-        worker = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-        print(
-            f"24 designs {name}: {took:.0f} s on {cores()} cores; {peak_megabytes():.0f} MB, and at"
-            f" most {worker:.0f} MB in each worker"
-        )
+        print(f"24 designs {name}: {took:.0f} s on {cores()} cores", flush=True)
+    for process in active_children():  # a worker's memory is counted once it has ended
+        process.join()
+    worker = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+    print(f"Peak memory: {peak_megabytes():.0f} MB, and at most {worker:.0f} MB in each worker")
 
 
 if __name__ == "__main__":
