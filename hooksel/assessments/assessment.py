@@ -24,6 +24,11 @@ class AssessedFleet:
     age_selectivity: np.ndarray | None = None
     length_selectivity: np.ndarray | None = None
     length_retention: np.ndarray | None = None
+    counts_live_discards: bool = True
+
+    @property
+    def live_discard(self) -> np.ndarray:
+        return (self.caught - self.landed - self.dead_discard).clip(0)
 
     @property
     def peak(self) -> float:
@@ -46,6 +51,17 @@ class Assessment:
     fleets: list[AssessedFleet]
     length_bins: np.ndarray | None = None  # the midpoints, for a fleet's arrays by length
     approximations: list[str] = field(default_factory=list)
+
+    def release_survival(self, fleet: AssessedFleet) -> float | None:
+        """Over all the fish that the fleet releases. None if there are none, or no figure."""
+        fish = unfished_survivors(self.schedules["m"])
+        alive, dead = np.sum(fish * fleet.live_discard), np.sum(fish * fleet.dead_discard)
+        releases = alive + dead > 1e-4 * np.sum(fish * fleet.caught)
+        return (
+            round(float(alive / (alive + dead)), 4)
+            if releases and fleet.counts_live_discards
+            else None
+        )
 
     def fleet(self, wanted: object) -> AssessedFleet:
         """By its name or number. Of one fleet, none need be named."""

@@ -115,9 +115,11 @@ def _fleets(
     for number, (name, by_fate) in enumerate(rates.items(), start=1):
         landed, dead = (by_fate.get(fate, 0 * weight) for fate in "LD")
         # Where it changed over the years, the periods are numbered.
-        deaths = [v for k, v in model["parms"].items() if re.fullmatch(rf"D\.mort\.{name}\d?", k)]
+        label = re.compile(rf"D\.mort\.{name}(\d|\.\w+)?")
+        deaths = [value for key, value in model["parms"].items() if label.fullmatch(key)]
         caught = landed + ratio(dead, np.array(deaths[-1] if deaths else 1.0))
-        fleets.append(AssessedFleet(name, number, 1.0, caught, landed, dead, *weights.values()))
+        arrays = caught, landed, dead, weights["L"], weights["D"]
+        fleets.append(AssessedFleet(name, number, 1.0, *arrays, counts_live_discards=bool(deaths)))
     return fleets
 
 

@@ -1,4 +1,4 @@
-"""A fleet's capture, retention and release survival, as a hook's rules would state them."""
+"""A fleet's capture and retention, as a hook's curve and rules would state them."""
 
 import numpy as np
 
@@ -13,14 +13,15 @@ class ByLength:
     def __init__(self, assessment: Assessment, fleet: AssessedFleet) -> None:
         self._fleet, self._bins, schedules = fleet, assessment.length_bins, assessment.schedules
         mean, m = schedules["length"][..., None], schedules["m"]
-        sd = mean * np.maximum(schedules.get("length_cv", 0 * m), LEAST_CV)[..., None]
+        self._mean, self._cv = mean, schedules.get("length_cv", 0 * m)[..., None]
+        sd = mean * np.maximum(self._cv, LEAST_CV)
         shortest = max((mean - 1.96 * sd).min(), 0.02 * mean.max())
         self.lengths = np.linspace(shortest, (mean + 1.96 * sd).max(), 60)
-        self._alive = unfished_survivors(m)
+        alive = unfished_survivors(m)
         log_density = -(((self.lengths - mean) / sd) ** 2) / 2 - np.log(sd)
         # Sex x age x length. Far from every age's mean, the nearest ages still have the weight.
-        self._fish = self._alive[..., None] * np.exp(log_density - log_density.max(axis=(0, 1)))
-        biomass = np.einsum("sa,sal->l", self._alive * schedules["weight"], np.exp(log_density))
+        self._fish = alive[..., None] * np.exp(log_density - log_density.max(axis=(0, 1)))
+        biomass = np.einsum("sa,sal->l", alive * schedules["weight"], np.exp(log_density))
         share = np.cumsum(biomass) / biomass.sum()
         self.common = (share > 0.025) & (share - biomass / biomass.sum() < 0.975)
 
@@ -31,13 +32,19 @@ class ByLength:
         assert self._bins is not None
         return np.interp(self.lengths, self._bins, values)
 
+    def selectivity(self) -> np.ndarray:
+        """The part of capture that the model gives by length, with a peak of 1."""
+        if self._fleet.length_selectivity is None:
+            return np.ones_like(self.lengths)
+        heights = self._binned(self._fleet.length_selectivity)
+        return heights / heights.max()
+
     def capture(self) -> np.ndarray:
-        """Before any fish is released, with a peak of 1."""
+        """By age and length together, before any fish is released, with a peak of 1."""
         fleet = self._fleet
-        if fleet.age_selectivity is None or fleet.length_selectivity is None:
-            heights = self._spread(fleet.caught)
-        else:
-            heights = self._spread(fleet.age_selectivity) * self._binned(fleet.length_selectivity)
+        by_age = fleet.caught if fleet.length_selectivity is None else fleet.age_selectivity
+        assert by_age is not None
+        heights = self._spread(by_age) * self.selectivity()
         return heights / heights.max()
 
     def retention(self) -> np.ndarray:
@@ -46,12 +53,9 @@ class ByLength:
             return self._binned(fleet.length_retention).clip(0, 1)
         return ratio(self._spread(fleet.landed), self._spread(fleet.caught), 1.0).clip(0, 1)
 
-    def release_survival(self) -> float | None:
-        """Over all the fish that are released. None if the fleet releases none."""
-        fleet = self._fleet
-        released = (self._alive * (fleet.caught - fleet.landed)).sum()
-        if not released > 1e-4 * (self._alive * fleet.caught).sum():
-            return None
-        return round(
-            float(np.clip(1 - (self._alive * fleet.dead_discard).sum() / released, 0, 1)), 4
-        )
+    def age_factor(self, curve: np.ndarray) -> np.ndarray:
+        """What multiplies a curve at `lengths`, to give the model's catch of each sex and age."""
+        z = np.linspace(-4, 4, 41)
+        heights = np.interp(self._mean * (1 + self._cv * z), self.lengths, curve)
+        by_age = np.average(heights, axis=2, weights=np.exp(-(z**2) / 2))
+        return ratio(self._fleet.caught / self._fleet.caught.max(), by_age / by_age.max())

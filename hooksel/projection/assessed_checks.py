@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from hooksel.errors import Diagnostic, caution
 from hooksel.projection.assessed import AssessedScenario
 from ypr_link import Projection
+from ypr_link.stocks.age_table import GRAMS
 
 NOTABLE_SPR_GAP = 0.1  # as a share of the assessment's
+NOTABLE_CATCH_GAPS = (0.1, 0.25)  # in landings and dead discards, as shares of the assessment's
+LEAST_CATCH_GAP = 0.005  # as a share of their sum
 
 
 def departures(
@@ -32,17 +35,34 @@ def departures(
     if not result.decision:
         return
     today = result.decision.today
-    if "current_f" in fishery and abs(today["spr"] / assessment.spr - 1) > NOTABLE_SPR_GAP:
+    if abs(today["spr"] / assessment.spr - 1) > NOTABLE_SPR_GAP:
+        if "current_f" in fishery:
+            yield caution(
+                "unlike-assessment-today",
+                f"Today's SPR is {today['spr']:.3g} here, and {assessment.spr:.3g} in the "
+                "assessment. current_f counts every fish hooked at the peak of today's hook, so it "
+                "need not be the model's F. Leave it out to keep the assessment's SPR.",
+            )
+    elif fleet.f:
+        unit, names = result.stock.weight_unit, ["ypr", "dead_release_weight"]
+        theirs = scenario.last_year[names] * GRAMS[assessment.weight_unit] / GRAMS[unit]
+        yield from _about_the_catch(today[names].tolist(), theirs.tolist(), unit, fleet.name)
+
+
+def _about_the_catch(
+    ours: list[float], theirs: list[float], unit: str, fleet: str
+) -> Iterator[Diagnostic]:
+    """Each is landings and dead discards, per recruit."""
+    notable = (
+        abs(own - model) > max(gap * model, LEAST_CATCH_GAP * sum(theirs))
+        for own, model, gap in zip(ours, theirs, NOTABLE_CATCH_GAPS)
+    )
+    if any(notable) or (theirs[1] > 1e-4 * theirs[0] and not ours[1]):
         yield caution(
             "unlike-assessment-today",
-            f"Today's SPR is {today['spr']:.3g} here, and {assessment.spr:.3g} in the assessment. "
-            "current_f counts every fish hooked at the peak of today's hook, so it need not be "
-            "the model's F. Leave it out to keep the assessment's SPR.",
-        )
-    released = today["live_release_weight"] + today["dead_release_weight"]
-    if fleet.dead_discard.any() and not released:
-        yield caution(
-            "unlike-assessment-today",
-            f"No fish are released under today's rule here, but fleet {fleet.name} has discards in "
-            "the assessment. Your size limits replace its retention. List today's limit first.",
+            f"Today's rule gives landings of {ours[0]:.3g} and dead discards of {ours[1]:.3g} "
+            f"{unit} per recruit, and the assessment gives fleet {fleet} {theirs[0]:.3g} and "
+            f"{theirs[1]:.3g}. Any size limits replace its retention, so list today's limit first. "
+            "If you did, its curve, releases or weights of the catch differ: quote changes, and "
+            "not amounts.",
         )

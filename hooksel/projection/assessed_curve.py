@@ -38,6 +38,8 @@ def against_the_assessment(
                 "has lengths. Drop it."
             )
         return options["hooks"], None
+    if not scenario.has_curves:
+        return [replace(hook, age_factor=scenario.age_factor) for hook in hooks.values()], None
     by_length = ByLength(scenario.assessment, scenario.fleet)
     lengths = LengthConverter(stock)(by_length.lengths, scenario.assessment.length_unit)
     assessed, today = by_length.capture(), hooks[name](lengths)
@@ -56,7 +58,10 @@ def against_the_assessment(
     table = pd.DataFrame({"length": lengths, "assessment": assessed, "baseline_hook": today})
     if not relative:
         return options["hooks"], table
-    scaled = {n: _relative(hook, hooks[name], lengths, assessed) for n, hook in hooks.items()}
+    scaled = {
+        n: replace(_relative(hook, hooks[name], lengths, assessed), age_factor=scenario.age_factor)
+        for n, hook in hooks.items()
+    }
     message = (
         f"Each curve is the assessment's, times that hook's ratio to {name}. They are in "
         "projected_curves.csv; hooksel export writes the hooks' own curves, and not these."

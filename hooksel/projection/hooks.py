@@ -111,7 +111,8 @@ def _by_label(value: Any, key: str, make: Callable[[str | None, dict[str, Any]],
 
 
 def _by_age(label: str | None, keys: dict[str, Any]) -> Hooks:
-    columns = check_keys(keys, "at_age", ["landed", "dead_discard", *CATCH_WEIGHTS, "hook"])
+    fates = ["landed", "dead_discard", "live_discard"]
+    columns = check_keys(keys, "at_age", [*fates, *CATCH_WEIGHTS, "hook"])
     return {label or "all": ypr_link.selectivity_at_age(**columns)}
 
 

@@ -40,7 +40,8 @@ class CurveSource:
         Any,
         "{ landed = ..., dead_discard = ... }, each a column of the stock's table or a list. "
         "Z = M + F (landed + dead_discard). Rules act on the fish that would be landed. "
-        "`landed_weight` and `discard_weight` may name columns of this fleet's own weights.",
+        "`landed_weight` and `discard_weight` may name columns of this fleet's own weights. "
+        "`live_discard` counts fish that are released and live.",
     ] = None
 
 

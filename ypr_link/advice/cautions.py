@@ -20,7 +20,7 @@ from ypr_link.fishery.release import as_depths, depth_tables
 from ypr_link.fishery.rule_options import DEFAULTS
 from ypr_link.fishery.rules import Rules
 from ypr_link.fishery.trips import RELEASE
-from ypr_link.stocks.age_table import SCHEDULES
+from ypr_link.stocks.age_table import SCHEDULES, column_key
 from ypr_link.stocks.schedules import CATCH_WEIGHTS
 
 MUCH_EXTRAPOLATED = 0.1  # of a result, from beyond the well-sampled lengths
@@ -142,6 +142,7 @@ def _unused_columns(grid: Grid) -> Iterator[Diagnostic]:
     for table in filter(None, [stock._table, (stock.male or {}).get("at_age")]):
         used = {"age", *table.headers().values()}
         used.update(*(gear.by_age.columns for gear in grid.every_gear if gear.by_age))
+        used.update(column_key(gear.hook.age_factor) for gear in grid.every_gear)
         absent = [name for name in SCHEDULES if name not in table.headers()]
         unknown = []
         for column in (column for column in table if column not in used):

@@ -18,7 +18,7 @@ from ypr_link.equilibrium.recruitment import Recruitment
 from ypr_link.fishery.fleets import HIGHEST_F
 from ypr_link.fishery.functions import Lines, Logistic
 from ypr_link.fishery.gear import Gear
-from ypr_link.fishery.hooks import InOtherUnit, Mixture
+from ypr_link.fishery.hooks import InOtherUnit, Mixture, values_at_age
 from ypr_link.fishery.release import ReleaseMethod
 from ypr_link.fishery.rule_options import DEFAULTS
 from ypr_link.fishery.rules import Rules
@@ -71,7 +71,7 @@ def catch_by_length(results: Results, at: int) -> pd.DataFrame | None:
 def curve_table(grid: Grid, drawn: Grid | None) -> pd.DataFrame:
     """Each hook's and fleet's selectivity as it was fished. It is by age if any curve is."""
     stock = grid.stock
-    by_age = not stock._has_lengths or any(gear.by_age for gear in grid.every_gear)
+    by_age = not stock._has_lengths or any(gear.depends_on_age for gear in grid.every_gear)
     ages = np.arange(stock.recruit_age, stock.max_age + 1e-9)
     lengths = np.linspace(0.01, 1, 100) * stock.largest
     if by_age:
@@ -79,8 +79,10 @@ def curve_table(grid: Grid, drawn: Grid | None) -> pd.DataFrame:
 
     def heights(gear: Gear) -> np.ndarray:
         if gear.by_age:
-            return np.tile(gear.by_age.rates(stock, ages).sum(axis=0), (len(gear.power), 1))
-        return np.sum([*gear.rates(lengths, np.arange(len(gear.power))).values()], axis=0)
+            return np.tile(gear.by_age.fishing_mortality(stock, ages), (len(gear.power), 1))
+        curves = np.sum([*gear.rates(lengths, np.arange(len(gear.power))).values()], axis=0)
+        factor = gear.hook.age_factor
+        return curves * values_at_age(stock, factor, ages) if factor else curves
 
     names = [gear.name for gear in grid.gears]
     names += [f"fleet {other.name}" for other in grid.other_fleets]

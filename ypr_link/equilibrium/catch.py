@@ -15,6 +15,7 @@ import numpy as np
 
 from ypr_link.equilibrium.cohort import Cohort
 from ypr_link.fishery.gear import Gear
+from ypr_link.fishery.hooks import values_at_age
 from ypr_link.fishery.rules import Rules
 from ypr_link.stocks.schedules import CATCH_WEIGHTS
 from ypr_link.stocks.stock import Stock
@@ -33,13 +34,14 @@ class Fishing:
         by_gear = (gear.rates(lengths, draws).items() for gear in gears)
         self.capture = [{h: _without_traces(r, precision) for h, r in rates} for rates in by_gear]
         self.shares = self._shares(cases)
-        # What multiplies the rates at each node, and dead discards that are given by age.
-        self.scale, self.discards = cohort.in_season(cases), None
-        self.by_age = np.array([gear.by_age is not None for gear in gears])
-        if self.by_age.any():
+        # What multiplies the rates at each node; and by fate, the discards that are given by age.
+        self.scale = cohort.in_season(cases)
+        self.discards: dict[str, np.ndarray] = {}
+        if any(gear.depends_on_age for gear in gears):
             rates = [cohort.mesh.by_sex(cohort.stock, partial(_rates_by_age, g)) for g in gears]
             season = 1 if self.scale is None else self.scale
-            self.scale, self.discards = (np.stack(rates, 1)[:, :, None] * season).astype(precision)
+            self.scale, dead, alive = (np.stack(rates, 1)[:, :, None] * season).astype(precision)
+            self.discards = {"dead": dead, "alive": alive, "caught": dead + alive}
         self.weights_by_age = {name: self._weights_by_age(name) for name in CATCH_WEIGHTS}
 
     def _weights_by_age(self, name: str) -> dict[int, np.ndarray]:
@@ -82,8 +84,9 @@ class Fishing:
 
 
 def _rates_by_age(gear: Gear, stock: Stock, age: np.ndarray, _: np.ndarray) -> np.ndarray:
-    """What multiplies the curve, and dead discards."""
-    return gear.by_age.rates(stock, age) if gear.by_age else np.outer([1, 0], np.ones_like(age))
+    """What multiplies the curve; dead discards; and live ones."""
+    columns = gear.by_age.fates if gear.by_age else (gear.hook.age_factor or (1,), (0,), (0,))
+    return np.array([values_at_age(stock, column, age) for column in columns])
 
 
 def _without_traces(rates: np.ndarray, precision: type) -> np.ndarray:
@@ -101,8 +104,8 @@ class Catch:
         self, fleet: Fishing, fates: dict[str, np.ndarray], by_age_discards: bool = True
     ) -> None:
         self.fleet, self.cohort, self.fates = fleet, fleet.cohort, fates
-        self.discards = fleet.discards if by_age_discards else None
-        self.deaths = self._at_nodes(fates["kept"] + fates["dead"], "rate", True)
+        self.discards = fleet.discards if by_age_discards else {}
+        self.deaths = self._at_nodes(fates["kept"] + fates["dead"], "rate", "dead")
         self._rates: dict[tuple[str, str], np.ndarray] = {}
 
     @classmethod
@@ -118,17 +121,17 @@ class Catch:
     def by_length(self, fate: str, exposed: np.ndarray, met: np.ndarray) -> np.ndarray:
         """Fish of a fate, from the fish-years of fishing by length and by node."""
         fish = self.fates[fate] * exposed
-        if fate == "dead" and self.discards is not None:
-            return fish + self.cohort.sizes.spread(met * self.discards)
+        if fate in self.discards:
+            return fish + self.cohort.sizes.spread(met * self.discards[fate])
         return fish
 
-    def _at_nodes(self, rates: np.ndarray, value: str, with_discards: bool) -> np.ndarray:
+    def _at_nodes(self, rates: np.ndarray, value: str, fate: str) -> np.ndarray:
         fleet, measure = self.fleet, self.cohort.measure(value)
         values = self.cohort.sizes.average(rates, measure)
         if fleet.scale is not None:
             values *= fleet.scale
-        if with_discards and self.discards is not None:
-            values += self.discards * (measure if measure.ndim == 1 else measure.sum(axis=0))
+        if fate in self.discards:
+            values += self.discards[fate] * (measure if measure.ndim == 1 else measure.sum(axis=0))
         return values
 
     def rate(self, fate: str, value: str, among: np.ndarray | None = None) -> np.ndarray:
@@ -145,13 +148,12 @@ class Catch:
     def _rate(self, fate: str, value: str, among: np.ndarray | None) -> np.ndarray:
         rates = sum(self.fates.values()) if fate == "caught" else self.fates[fate]
         rates = np.asarray(rates if among is None else rates * among)
-        with_discards = fate in ("dead", "caught")
         if value != "weight":
-            return self._at_nodes(rates, value, with_discards)
+            return self._at_nodes(rates, value, fate)
         column = "landed_weight" if fate == "kept" else "discard_weight"
-        values = self._at_nodes(rates, column, with_discards)
+        values = self._at_nodes(rates, column, fate)
         if by_age := self.fleet.weights_by_age[column]:
-            numbers = self._at_nodes(rates, "number", with_discards)
+            numbers = self._at_nodes(rates, "number", fate)
             for gear, weights in by_age.items():
                 values[:, gear] = numbers[:, gear] * weights
         return values

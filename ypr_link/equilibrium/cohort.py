@@ -51,7 +51,7 @@ def find_breaks(
     ages: list[float] = []
     for hook in members:
         if isinstance(hook.curve, ByAge):
-            steps = max(len(hook.curve.landed), len(hook.curve.dead_discard))
+            steps = max(map(len, hook.curve.fates))
             ages += (np.floor(stock.recruit_age) + np.arange(steps)).tolist()
     sexes = [stock, *filter(None, [stock._male])]
     shortest = min(float(s.length_at(s.recruit_age)) for s in sexes) * stock._relative_sizes[0]

@@ -47,6 +47,7 @@ class Gear:
         self.called = called or hook._called
         self.hook, self.name, self.stock, self.tail = hook, hook.name, stock, tail
         self.by_age = hook.curve if isinstance(hook.curve, ByAge) else None
+        self.depends_on_age = bool(self.by_age or hook.age_factor)
         self.support = support(hook)
         # Each hook that is fished, and what its curve is multiplied by, apart from its power.
         self.members = {hook: 1.0}
@@ -96,7 +97,7 @@ class Gear:
         stock = self.stock
         if self.by_age:
             ages = np.arange(stock.recruit_age, stock.max_age + 1e-9)
-            return float(max(self.by_age.rates(sex, ages).sum(0).max() for sex, _ in stock._sexes))
+            return float(max(self.by_age.fishing_mortality(s, ages).max() for s, _ in stock._sexes))
         grown = float(stock.length_at(stock.last_age)) / (stock._full_length or 1)
         return self._highest(stock.largest * (1 if "length" in stock._given else grown))
 

@@ -39,6 +39,9 @@ class Hook:
     diagnostics: Annotated[tuple[Diagnostic, ...], "Every result that uses it repeats these."] = ()
     origin: Annotated[str | None, "The fit that it came from."] = None
     place: Annotated[tuple[tuple[str, Any], ...], "The covariates it is for, such as depth."] = ()
+    age_factor: Annotated[
+        str | None, "A column of the stock's `at_age` that multiplies the curve, by age and sex."
+    ] = None
 
     def __post_init__(self) -> None:
         if not callable(self.curve):
@@ -117,13 +120,18 @@ class ByAge:
     dead_discard: str | tuple[float, ...]
     landed_weight: str | None = None
     discard_weight: str | None = None
+    live_discard: str | tuple[float, ...] = (0.0,)
 
     def __call__(self, lengths: np.ndarray) -> np.ndarray:
         return np.ones_like(lengths)
 
     @property
+    def fates(self) -> tuple[str | tuple[float, ...], ...]:
+        return self.landed, self.dead_discard, self.live_discard
+
+    @property
     def columns(self) -> set[str]:
-        named = {column_key(c) for c in (self.landed, self.dead_discard) if isinstance(c, str)}
+        named = {column_key(column) for column in self.fates if isinstance(column, str)}
         return named.union(*(self._weight_headers(name) for name in CATCH_WEIGHTS))
 
     def _weight_headers(self, name: str) -> dict[str, str | None]:
@@ -141,11 +149,13 @@ class ByAge:
         factor = GRAMS[headers[header] or stock.weight_unit] / GRAMS[stock.weight_unit]
         return stock._weight_in_group(factor * _column(stock, header), age, length)
 
-    def rates(self, stock: Stock, age: np.ndarray) -> np.ndarray:
-        """Landed, and dead discards."""
-        columns = (self.landed, self.dead_discard)
-        values = (_column(stock, c) if isinstance(c, str) else np.array(c) for c in columns)
-        return np.array([stock._by_age(column, age) for column in values])
+    def fishing_mortality(self, stock: Stock, age: np.ndarray) -> np.ndarray:
+        """For each unit of F."""
+        return values_at_age(stock, self.landed, age) + values_at_age(stock, self.dead_discard, age)
+
+
+def values_at_age(stock: Stock, given: str | tuple[float, ...], age: np.ndarray) -> np.ndarray:
+    return stock._by_age(_column(stock, given) if isinstance(given, str) else np.array(given), age)
 
 
 def _column(stock: Stock, header: str) -> np.ndarray:
@@ -164,6 +174,7 @@ def selectivity_at_age(
     *,
     landed_weight: str | None = None,
     discard_weight: str | None = None,
+    live_discard: str | Sequence[float] | None = None,
 ) -> Hook:
     """A fishery as an assessment states it: Z = M + F (landed + dead_discard).
 
@@ -179,6 +190,8 @@ def selectivity_at_age(
         Its label in results.
     landed_weight, discard_weight : str
         Columns of the stock's `at_age`, where this fleet's fish have weights of their own.
+    live_discard : str or list of float
+        Likewise, the fish that are released and live. They are counted, and add nothing to Z.
 
     Returns
     -------
@@ -194,7 +207,8 @@ def selectivity_at_age(
     if landed is None and dead_discard is None:
         raise InputError("Selectivity by age needs landed, dead_discard or both.")
     rates = checked("landed", landed), checked("dead_discard", dead_discard)
-    return Hook(ByAge(*rates, landed_weight, discard_weight), name)
+    alive = checked("live_discard", live_discard)
+    return Hook(ByAge(*rates, landed_weight, discard_weight, alive), name)
 
 
 @dataclass(frozen=True)
@@ -361,7 +375,7 @@ def mix(stock: Stock, hooks: Hooks, shares: Mapping[str, float], name: str = "mi
     for key, share in shares.items():
         check_choice("shares", key, by_name)
         check_number(f"share of {key}", share, least=0, most=1)
-        if isinstance(by_name[key].curve, ByAge):
+        if isinstance(by_name[key].curve, ByAge) or by_name[key].age_factor:
             raise InputError(f"{key} is by age, and only curves can be mixed. Make it a fleet.")
     if abs(sum(shares.values()) - 1) > 1e-3:
         raise InputError(f"The shares of {name} add up to {sum(shares.values()):g}. Make them 1.")

@@ -123,6 +123,7 @@ def test_bams_last_year_by_baranovs_equation(tmp_path):
     assert row["dead_release_number"] == pytest.approx(catch @ CURVES["GR.D"] * 0.05, 1e-6)
     recruits = 1e6 * (1.2 * 4 * 0.8 * SPR - 0.2) / (3 * SPR)
     assert row["equilibrium_yield"] == pytest.approx(recruits * row["ypr"], 1e-6)
+    assert row["live_release_number"] == pytest.approx(3 * row["dead_release_number"], 1e-6)
     hooked = project(tmp_path, {"fleet": "GR", "first_capture": 300})
     assert hooked.table["release_survival"][0] == 0.75
 
@@ -144,11 +145,64 @@ def test_the_assessments_curve_and_retention_as_a_hook_give_its_own_fishery():
     double = [{"hook": "A", "l50": 20, "l95": 30}, {"hook": "B", "l50": 20, "l95": 30, "q": 2}]
     fishery = {"fleet": 1, "curve": double, "basis": "equal effort", "relative_to_assessment": True}
     result = project(REPORT, fishery)
-    assert result.table["ypr"][0] == pytest.approx(own["ypr"], 0.06)  # its males are less selected
+    assert result.table["ypr"][0] == pytest.approx(own["ypr"], 0.005)  # its males are less selected
     assert result.table["peak_f"][1] == pytest.approx(2 * result.table["peak_f"][0])
     curve = result.assessed_curve.query("length > 30")  # each sex's is in the control file
     logistic = np.mean([yl.logistic_curve(l50, l50 + 8)(curve["length"]) for l50 in (33, 31)], 0)
     np.testing.assert_allclose(curve["assessment"], logistic, atol=0.02)
+
+
+def catch_by_length_and_age(kept, survival, f):
+    """Weights landed and discarded dead by the control file's curves, on a fine grid of lengths."""
+    model, lengths = read_assessment(REPORT), np.arange(6.05, 130, 0.1)
+    other, totals = model.fleets[1], np.zeros(2)
+    for sex, (l50, top) in enumerate([(33, 1), (31, 0.9)]):
+        mean, cv, m = (model.schedules[name][sex] for name in ("length", "length_cv", "m"))
+        share = np.exp(-(((lengths / mean[:, None] - 1) / cv[:, None]) ** 2) / 2)
+        share *= (model.ages > 0)[:, None] / share.sum(axis=1, keepdims=True)
+        hooked = f * top / (1 + 19 ** ((l50 - lengths) / 8))
+        fates = hooked * np.array([kept(lengths), (1 - kept(lengths)) * (1 - survival)])
+        z = m + share @ fates.sum(axis=0) + other.f * other.landed[sex]
+        totals += fates * 1.5e-5 * lengths**3 @ share.T @ (survivors(z) * -np.expm1(-z) / z) / 2
+    return totals
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("survival", [None, 0.5])
+def test_size_limits_replace_the_models_retention(survival):
+    fishery = {"fleet": 1, "min_size": [36, 0, 30, 45], "current_f": 0.02}
+    table = project(REPORT, fishery | ({"release_survival": survival} if survival else {})).table
+    for _, row in table.iterrows():
+        limit = row["min_size"]
+        expected = catch_by_length_and_age(
+            lambda x, s=limit: 1.0 * (x >= s), survival or 0.85, 0.02
+        )
+        np.testing.assert_allclose(row[["ypr", "dead_release_weight"]].tolist(), expected, 0.03)
+
+
+@pytest.mark.slow
+def test_another_survival_applies_to_the_models_own_releases():
+    own = project(REPORT, {"fleet": 1}).table.iloc[0]
+    assert own["live_release_number"] / own["dead_release_number"] == pytest.approx(85 / 15, 1e-3)
+    row = project(REPORT, {"fleet": 1, "release_survival": 0.5}).table.iloc[0]
+    ratios = [r["dead_release_weight"] / r["ypr"] for r in (own, row)]
+    assert ratios[1] / ratios[0] == pytest.approx(50 / 15, 0.02)
+
+
+@pytest.mark.slow
+def test_a_bag_limit_keeps_the_models_discards_and_survival():
+    own = project(REPORT, {"fleet": 1}).table.iloc[0]
+    fishery = {"fleet": 1, "bag_limit": [0, 1], "catch_per_trip": {"mean": 1, "k": 1}}
+    today, bag = (row for _, row in project(REPORT, fishery).table.iterrows())
+    assert today["dead_release_number"] == pytest.approx(own["dead_release_number"], 1e-6)
+    assert bag["live_release_number"] / bag["dead_release_number"] == pytest.approx(85 / 15, 1e-3)
+
+
+@pytest.mark.parametrize(("label", "survival"), [("D.mort.GR.lines", 0.75), ("other", None)])
+def test_bams_discard_mortality_is_found_or_else_unknown(tmp_path, label, survival):
+    (tmp_path / "model.rdat").write_text(rdat().replace("D.mort.GR", label))
+    model = read_assessment(tmp_path / "model.rdat")
+    assert model.release_survival(model.fleet("GR")) == survival
 
 
 DOME = {"hook": "A", "name": "normal", "mode": 40, "sd": 25}
@@ -160,7 +214,8 @@ DOME = {"hook": "A", "name": "normal", "mode": 40, "sd": 25}
     [
         ({}, {}, None),
         ({"current_f": 3.0}, {}, "Today's SPR is"),
-        ({"min_size": [0, 45]}, {}, "No fish are released"),
+        ({"min_size": [0, 45]}, {}, "dead discards of 0 kg"),
+        ({"min_size": [50, 36]}, {}, "list today's limit first"),
         ({}, {"transition": {"years": 3}}, "starts from equilibrium"),
         (
             {"curve": [DOME, DOME | {"hook": "B", "mode": 85, "sd": 40}]}
