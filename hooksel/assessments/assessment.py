@@ -56,12 +56,8 @@ class Assessment:
         """Over all the fish that the fleet releases. None if there are none, or no figure."""
         fish = unfished_survivors(self.schedules["m"])
         alive, dead = np.sum(fish * fleet.live_discard), np.sum(fish * fleet.dead_discard)
-        releases = alive + dead > 1e-4 * np.sum(fish * fleet.caught)
-        return (
-            round(float(alive / (alive + dead)), 4)
-            if releases and fleet.counts_live_discards
-            else None
-        )
+        known = fleet.counts_live_discards and alive + dead > 1e-4 * np.sum(fish * fleet.caught)
+        return round(float(alive / (alive + dead)), 4) if known else None
 
     def fleet(self, wanted: object) -> AssessedFleet:
         """By its name or number. Of one fleet, none need be named."""

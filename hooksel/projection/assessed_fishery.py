@@ -17,9 +17,7 @@ SIZE_RULES = {"min_size", "max_size", "protected_slot", "retention"}
 SURVIVALS = {"release_survival", "release_methods"}
 TODAY = {"current_f", "current_spr"}
 
-Section = tuple[
-    dict[str, Any], dict[str, np.ndarray]
-]  # keys, and the stock's columns that they use
+Section = tuple[dict[str, Any], dict[str, np.ndarray]]  # keys, and the stock's columns for them
 
 
 def fishery_section(

@@ -33,10 +33,32 @@ MOST_DAYS = 90  # at large, with no warning
 
 
 def with_tag_book(options: ReadingOptions) -> ReadingOptions:
-    """A workbook of releases and recaptures may be given as `data`."""
+    """A workbook of releases and recaptures may be `data`, and may hold the other tables too."""
     if options.releases is None and not options.data_sheet and _holds_recaptures(options.data, []):
-        return replace(options, data=None, releases=options.data)
+        has_survey = _sheet_for("survey", options.data, options)
+        options = replace(options, data=options.data if has_survey else None, releases=options.data)
+    alone = options.data is None and options.survey is None and options.effort is None
+    if alone and _holds_recaptures(book := options.releases, []):
+        return replace(options, effort=book) if _sheet_for("effort", book, options) else options
     return options
+
+
+def _sheet_for(role: str, book: Any, options: ReadingOptions) -> str | None:
+    named = getattr(options, f"{role}_sheet")
+    return None if named == "none" else named or File(Path(book), []).sheet_for(role)
+
+
+def _unread_sheets(options: ReadingOptions) -> Iterator[Diagnostic]:
+    """Of a workbook that is read for its tags alone."""
+    if options.survey_sheet == "none" or not _holds_recaptures(book := options.releases, []):
+        return
+    if titles := [title for r in ("catch", "survey") if (title := _sheet_for(r, book, options))]:
+        yield caution(
+            "unused-sheet",
+            f"Only the tags are fitted, and not the sheet {listed(titles)}. To fit them all, give "
+            "--data a workbook with the sheets catch, survey, releases and recaptures. To fit the "
+            "tags alone, give --survey-sheet none.",
+        )
 
 
 def open_sampled(
@@ -50,7 +72,13 @@ def open_sampled(
         return open_tables(replace(options, data=None), settings, diagnostics), table
     has_known = options.releases is not None or options.population is not None
     if has_known and options.data is None and options.survey is None:
+        diagnostics += _unread_sheets(options) if options.catch is None else ()
         return [], None
+    if options.releases is not None and options.data is None and options.catch is None:
+        raise InputError(
+            "A survey is compared with the fish that the hooks caught at its sites. Give those as "
+            "--catch; or leave the survey out, and fit the tags alone."
+        )
     tables = open_tables(options, settings, diagnostics)
     is_tags = tables[0].role == "data" and _holds_tags(tables[0], settings)
     return ([], tables[0]) if is_tags else (tables, None)

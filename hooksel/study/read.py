@@ -73,8 +73,9 @@ class StudyReader:
         tables, tags = known.open_sampled(options, settings, diagnostics)
         if tags or options.releases is not None or options.population is not None:
             of_known, own = known.open_known_numbers(options, settings, tags, bool(tables))
+            unread = [] if tables else diagnostics
             with _said_of(own["_known"]):
-                self._known, self._known_settings = laid_out(of_known, own, []), own
+                self._known, self._known_settings = laid_out(of_known, own, unread), own
         if tables:
             refuse_covered_codend(tables)
             self._tables = laid_out(tables, settings, diagnostics)

@@ -152,7 +152,7 @@ def test_the_assessments_curve_and_retention_as_a_hook_give_its_own_fishery():
     np.testing.assert_allclose(curve["assessment"], logistic, atol=0.02)
 
 
-def catch_by_length_and_age(kept, survival, f):
+def catch_by_length_and_age(min_size, survival, f):
     """Weights landed and discarded dead by the control file's curves, on a fine grid of lengths."""
     model, lengths = read_assessment(REPORT), np.arange(6.05, 130, 0.1)
     other, totals = model.fleets[1], np.zeros(2)
@@ -161,7 +161,7 @@ def catch_by_length_and_age(kept, survival, f):
         share = np.exp(-(((lengths / mean[:, None] - 1) / cv[:, None]) ** 2) / 2)
         share *= (model.ages > 0)[:, None] / share.sum(axis=1, keepdims=True)
         hooked = f * top / (1 + 19 ** ((l50 - lengths) / 8))
-        fates = hooked * np.array([kept(lengths), (1 - kept(lengths)) * (1 - survival)])
+        fates = hooked * np.array([lengths >= min_size, (lengths < min_size) * (1 - survival)])
         z = m + share @ fates.sum(axis=0) + other.f * other.landed[sex]
         totals += fates * 1.5e-5 * lengths**3 @ share.T @ (survivors(z) * -np.expm1(-z) / z) / 2
     return totals
@@ -173,10 +173,7 @@ def test_size_limits_replace_the_models_retention(survival):
     fishery = {"fleet": 1, "min_size": [36, 0, 30, 45], "current_f": 0.02}
     table = project(REPORT, fishery | ({"release_survival": survival} if survival else {})).table
     for _, row in table.iterrows():
-        limit = row["min_size"]
-        expected = catch_by_length_and_age(
-            lambda x, s=limit: 1.0 * (x >= s), survival or 0.85, 0.02
-        )
+        expected = catch_by_length_and_age(row["min_size"], survival or 0.85, 0.02)
         np.testing.assert_allclose(row[["ypr", "dead_release_weight"]].tolist(), expected, 0.03)
 
 

@@ -83,6 +83,22 @@ def test_a_workbook_may_hold_both_tables(tmp_path, role):
     assert_as_plain(read_study(**{role: tmp_path / "tags.xlsx"}, bins="290:560:10"))
 
 
+def test_no_sheet_of_a_tag_workbook_is_passed_over_in_silence(tmp_path):
+    sheets = {"Releases": RELEASES, "Recaptures": RETURNS}
+    sheets["Effort"] = pd.DataFrame({"hook": ["Circle", "J"], "effort": [1, 3]})
+    sheets["Catch"] = PLAIN.dropna().drop(columns="recaptured")
+    sheets["Camera"] = PLAIN[["site", "length_cm"]][:100]
+    with pd.ExcelWriter(path := tmp_path / "all.xlsx") as book:
+        for name, table in sheets.items():
+            table.to_excel(book, sheet_name=name, index=False)
+    whole = read_study(data=path)
+    assert (whole.n_survey, whole.n_catch, whole.known.numbers.sum()) == (100, 80, 240)
+    tags = read_study(releases=path)
+    assert "unused-sheet" in codes(tags) and tags.survey is None
+    assert tags.effort[0, tags.hooks.index("J")] == 3 * tags.effort[0, tags.hooks.index("Circle")]
+    assert not read_study(data=path, survey_sheet="none").warnings
+
+
 def test_a_return_whose_tag_was_never_released_is_left_out_and_named():
     stray = RETURNS[:1].assign(**{"Tag Number": "XX1"})
     study = read_study(pd.concat([RETURNS, stray]), releases=RELEASES, bins="290:560:10")
