@@ -204,10 +204,14 @@ class StudyPlan(Shown):
             world, f"the world '{world}'"
         )
         truth = "draws of the curves" if self.curves.n_draws else "curves that are taken as exact"
+        cautious = (
+            " Some draws are hard to estimate, so the widths tend to be cautious, often by a third."
+            " To plan for the best curves alone, give --exact-curves."
+        )
         return (
             f"Simulated with the field conditions of {where}, and {truth}. In brackets is the "
             f"simulation's standard error, from {self.studies:,} studies analysed in full."
-        )
+        ) + cautious * bool(self.curves.n_draws)
 
     def _blocks(self) -> list[Block]:
         return [
