@@ -16,6 +16,7 @@ from hooksel.fit_options import LikelihoodOptions
 from hooksel.inference.sites import SiteEffects
 from hooksel.model.likelihoods import make_likelihood
 from hooksel.simulation.run import Simulation
+from hooksel.simulation.tagging import tag_efforts
 from hooksel.study.data import RELEASES, KnownNumbers, Study
 
 HEIGHT, SHIFT, TILT = (slice(start, None, 4) for start in (0, 1, 3))
@@ -130,9 +131,10 @@ def _binned(trial: Simulation, hooks: tuple[str, ...], edges: np.ndarray) -> Stu
     if trial.releases is not None and trial.recaptures is not None:
         names = tuple(trial.releases["site"].unique())
         released, returned = counted(trial.releases, names)[:, 0], counted(trial.recaptures, names)
-        known = KnownNumbers(RELEASES, names, released, returned, np.ones_like(returned))
+        fished = np.ones_like(returned) * tag_efforts(settings["tag_effort"], hooks)[:, None]
+        known = KnownNumbers(RELEASES, names, released, returned, fished)
         if not surveyed:
-            sites, catch, effort = names, returned, np.ones(returned.shape[:2])
+            sites, catch, effort = names, returned, fished[..., 0]
     return Study(
         edges,
         hooks,

@@ -29,6 +29,8 @@ def conditions_of(uncertainty: FitUncertainty) -> dict[str, Any] | None:
             "tag_returns": min(study.n_catch / tags, 0.9),
             "tag_sites": min(len(study.sites), 1000),
         }
+        if np.ptp(efforts := study.known.numbers.sum(axis=1) @ study.effort / tags):
+            settings["tag_effort"] = dict(zip(study.hooks, efforts.tolist()))
         if sds := uncertainty.power_sds:
             settings |= {"power_sd": sds.site.estimate, "angler_sd": sds.angler.estimate}
     else:

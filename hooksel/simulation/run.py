@@ -14,7 +14,7 @@ from hooksel.errors import Diagnostic, InputError, check_number, check_seed, lis
 from hooksel.simulation.fishing import TARGET, Trip
 from hooksel.simulation.pilot import pilot_settings
 from hooksel.simulation.sources import ASSUMED, as_curve_set, survey_curve
-from hooksel.simulation.tagging import tag_tables
+from hooksel.simulation.tagging import tag_efforts, tag_tables
 from hooksel.simulation.truth import own_curves, reshaped
 from hooksel.simulation.worlds import PILOT, WORLD_MEDIAN_MM, WORLDS, SimulationOptions, World
 from hooksel.study.data import SURVEY, Study
@@ -90,8 +90,10 @@ class Simulation(Shown):
         if self.population is not None:
             return tables | {"population": self.population}, known
         if not settings.get("survey_effort", 1):
-            equal = self.effort[["hook", "effort", "simulated"]].drop_duplicates()
-            tags = {"catch": self.recaptures, "releases": self.releases, "effort": equal}
+            effort = self.effort[["hook", "effort", "simulated"]].drop_duplicates()
+            shares = tag_efforts(settings.get("tag_effort"), effort["hook"].tolist())
+            effort = effort.assign(effort=effort["effort"] * shares)
+            tags = {"catch": self.recaptures, "releases": self.releases, "effort": effort}
             return tables if self.releases is None else tags, known
         if self.releases is not None:
             tables |= {"releases": self.releases, "recaptures": self.recaptures}

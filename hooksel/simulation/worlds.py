@@ -162,6 +162,13 @@ class Conditions(Arguments):
         int | None,
         _setting("The sites at which tags are released.", 1, least=1, most=1000, whole=True),
     ] = None
+    tag_effort: Annotated[
+        Mapping[str, float] | str | None,
+        Setting(
+            "Each hook's share of the fishing that returns tags. By default they are equal.",
+            metavar="HOOK=N,...",
+        ),
+    ] = None
     tag_returns: Annotated[
         float | None, _setting("The share of tags that are returned.", 0.1, above=0, most=0.9)
     ] = None

@@ -236,3 +236,17 @@ def test_every_kind_of_target_has_its_verdict(plan, target, opening):
     other = replace(plan, target=target, table=plan.table.assign(meets_target=met))
     assert other.verdict.startswith(opening) and other.verdict in repr(other)
     assert "32 sites" not in other.verdict or not target
+
+
+@pytest.mark.slow
+def test_a_tag_pilots_unequal_effort_is_carried_into_its_plans():
+    settings = {"tags": 8000, "survey_effort": 0, "tag_effort": "small=4,large=1"}
+    trial = hooksel.simulate(logistics(small=320, large=321), **settings)
+    assert (trial.recaptures["hook"] == "small").mean() == pytest.approx(0.8, abs=0.04)
+    pilot = quietly(hooksel.fit, trial.study(), "logistic").curves
+    assert pilot["large"].q / pilot["small"].q == pytest.approx(1, abs=0.3)
+    (design,), truth, _ = designs(curves=pilot, tags=[8000])
+    planned = hooksel.simulate(truth, **design)
+    assert (planned.recaptures["hook"] == "small").mean() == pytest.approx(0.8, abs=0.05)
+    errors = quick_analysis(planned, truth, RULER)
+    assert np.abs(errors.difference_error).max() < 3
