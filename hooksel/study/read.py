@@ -101,7 +101,8 @@ class StudyReader:
         with _said_of(kind):
             data = screen_tables(tables, own, one_species=True)
         if surveyed:
-            frame = pd.concat([surveyed.records.frame, data.records.frame], ignore_index=True)
+            frames = (each.records.frame.dropna(axis=1, how="all") for each in (surveyed, data))
+            frame = pd.concat(frames, ignore_index=True)
             _check_alike(surveyed, data, settings["unit"])
             both = replace(surveyed.records, frame=frame)
             edges = choose_edges(both, settings["bins"], settings["unit"])
