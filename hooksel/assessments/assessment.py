@@ -24,6 +24,7 @@ class AssessedFleet:
     age_selectivity: np.ndarray | None = None
     length_selectivity: np.ndarray | None = None
     length_retention: np.ndarray | None = None
+    length_mortality: np.ndarray | None = None  # of the fish that are released
     counts_live_discards: bool = True
 
     @property

@@ -4,6 +4,7 @@ import numpy as np
 
 from hooksel.assessments.assessment import AssessedFleet, Assessment, ratio, unfished_survivors
 
+SAME_SURVIVAL = 0.02
 LEAST_CV = 0.05  # so that neighbouring ages overlap, and a curve by age has no steps
 
 
@@ -47,11 +48,30 @@ class ByLength:
         heights = self._spread(by_age) * self.selectivity()
         return heights / heights.max()
 
+    def shapes(self) -> tuple[np.ndarray, np.ndarray]:
+        """Which lengths of an age are landed, and which are released."""
+        retention, hooked = self._fleet.length_retention, self.selectivity()
+        if retention is None or not np.ptp(retention):
+            return hooked, hooked
+        return hooked * self.retention(), hooked * (1 - self.retention())
+
     def retention(self) -> np.ndarray:
         fleet = self._fleet
         if fleet.length_retention is not None and fleet.length_retention.min() < 1:
             return self._binned(fleet.length_retention).clip(0, 1)
         return ratio(self._spread(fleet.landed), self._spread(fleet.caught), 1.0).clip(0, 1)
+
+    def survival(self) -> np.ndarray | None:
+        """Of released fish. None unless the model makes it differ by length or by age."""
+        fleet = self._fleet
+        if fleet.length_mortality is not None and np.ptp(fleet.length_mortality) > SAME_SURVIVAL:
+            return 1 - self._binned(fleet.length_mortality).clip(0, 1)
+        released = fleet.live_discard + fleet.dead_discard
+        known = released > 1e-3 * released.max()  # in fewer, the report's rounding would show
+        by_age = ratio(fleet.live_discard, released)
+        if not known.any() or np.ptp(by_age[known]) <= SAME_SURVIVAL:
+            return None
+        return ratio(self._spread(by_age * known), self._spread(1.0 * known), by_age[known][-1])
 
     def age_factor(self, curve: np.ndarray) -> np.ndarray:
         """What multiplies a curve at `lengths`, to give the model's catch of each sex and age."""

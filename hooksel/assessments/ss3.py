@@ -200,6 +200,7 @@ def _fleets(morphs: Morphs, by_length: pd.DataFrame) -> tuple[list[AssessedFleet
                 age_selectivity=age_selectivity[morphs.first_age :],
                 length_selectivity=curves.get("Lsel"),
                 length_retention=curves.get("Ret"),
+                length_mortality=curves.get("Mort"),
             )
         )
     return fleets, is_pope

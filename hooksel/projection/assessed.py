@@ -62,7 +62,8 @@ def assessed_scenario(
     )
     stock = stock_section(assessment, fleet_columns(assessment, others) | columns) | stock
     sections = {"stock": stock, "fishery": fishery}
-    if fleets := [*map(fleet_section, others), *as_list(document.get("other_fleets", []))]:
+    own = [fleet_section(assessment, other) for other in others]
+    if fleets := [*own, *as_list(document.get("other_fleets", []))]:
         sections["other_fleets"] = fleets  # type: ignore[assignment]
     default = {"recruitment": assessment.recruitment} if assessment.recruitment else {}
     factor = AGE_FACTOR if AGE_FACTOR in columns else None
@@ -77,7 +78,8 @@ def _check(
     scratch = ScenarioFiles(files.folder)
     fleets = [fleet for fleet in fleets if fleet.f * fleet.peak] or fleets[:1]
     stock = read_stock(stock_section(assessment, fleet_columns(assessment, fleets)), scratch)
-    first, *others = read_other_fleets([*map(fleet_section, fleets)], stock, scratch, {})
+    sections = [fleet_section(assessment, fleet) for fleet in fleets]
+    first, *others = read_other_fleets(sections, stock, scratch, {})
     ours = quietly(ypr_link.per_recruit, stock, first.hook, first.f, other_fleets=others).iloc[0]
     dead = sum(ours.get(f"total_{name}", ours[name]) for name in ("ypr", "dead_release_weight"))
     rows = {"spr": (assessment.spr, ours["spr"]), "dead_ypr": (assessment.dead_ypr, dead)}

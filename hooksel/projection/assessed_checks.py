@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hooksel.errors import Diagnostic, caution
 from hooksel.projection.assessed import AssessedScenario
 from ypr_link import Projection
-from ypr_link.stocks.age_table import GRAMS
+from ypr_link.common.units import GRAMS
 
 NOTABLE_SPR_GAP = 0.1  # as a share of the assessment's
 NOTABLE_CATCH_GAPS = (0.1, 0.25)  # in landings and dead discards, as shares of the assessment's
@@ -62,7 +62,7 @@ def _about_the_catch(
             "unlike-assessment-today",
             f"Today's rule gives landings of {ours[0]:.3g} and dead discards of {ours[1]:.3g} "
             f"{unit} per recruit, and the assessment gives fleet {fleet} {theirs[0]:.3g} and "
-            f"{theirs[1]:.3g}. Any size limits replace its retention, so list today's limit first. "
-            "If you did, its curve, releases or weights of the catch differ: quote changes, and "
-            "not amounts.",
+            f"{theirs[1]:.3g}. Any size limits replace its retention, and its curve or weights may "
+            "differ too. Check that you list today's limit first; and if so, quote changes and not "
+            "amounts.",
         )

@@ -30,6 +30,8 @@ def against_the_assessment(
     relative = scenario.document["fishery"].get("relative_to_assessment", False)
     if not isinstance(relative, bool):
         raise InputError("[fishery] relative_to_assessment must be true or false, with no quotes.")
+    if not scenario.has_curves and "length" in scenario.assessment.schedules:
+        return [_as_in_the_model(hooks[name], scenario, stock)], None
     by_age = any(isinstance(hook.curve, ByAge) for hook in hooks.values())
     if by_age or "length" not in scenario.assessment.schedules:
         if relative:
@@ -38,8 +40,6 @@ def against_the_assessment(
                 "has lengths. Drop it."
             )
         return options["hooks"], None
-    if not scenario.has_curves:
-        return [replace(hook, age_factor=scenario.age_factor) for hook in hooks.values()], None
     by_length = ByLength(scenario.assessment, scenario.fleet)
     lengths = LengthConverter(stock)(by_length.lengths, scenario.assessment.length_unit)
     assessed, today = by_length.capture(), hooks[name](lengths)
@@ -75,6 +75,19 @@ def against_the_assessment(
         )
     files.note("relative-to-assessment", message)
     return scaled, table
+
+
+def _as_in_the_model(hook: Hook, scenario: AssessedScenario, stock: ypr_link.Stock) -> Hook:
+    """A curve by length gains the model's part by age, and one by age its part by length."""
+    if not isinstance(hook.curve, ByAge):
+        return replace(hook, age_factor=scenario.age_factor)
+    by_length = ByLength(scenario.assessment, scenario.fleet)
+    lengths = LengthConverter(stock)(by_length.lengths, scenario.assessment.length_unit).tolist()
+    landed, released = (
+        ypr_link.tabulated_curve(lengths, np.clip(shape / (shape.max() or 1), 1e-6, 1).tolist())
+        for shape in by_length.shapes()
+    )
+    return replace(hook, curve=replace(hook.curve, landed_shape=landed, discard_shape=released))
 
 
 def _relative(hook: Hook, today: Hook, lengths: np.ndarray, assessed: np.ndarray) -> Hook:

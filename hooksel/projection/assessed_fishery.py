@@ -8,7 +8,7 @@ import numpy as np
 from hooksel.assessments.assessment import AssessedFleet, Assessment
 from hooksel.assessments.by_length import ByLength
 from hooksel.errors import InputError
-from hooksel.projection.assessed_tables import column_names, fleet_columns
+from hooksel.projection.assessed_tables import column_names, fleet_columns, release_survival
 from hooksel.projection.files import ScenarioFiles
 from ypr_link.fishery.rule_options import RULES
 
@@ -31,7 +31,7 @@ def fishery_section(
     """To replace the fleet's curve, retention or survival, its catch is taken apart into them."""
     has_lengths = "length" in assessment.schedules
     if not (has_curves or given.keys() & (SIZE_RULES | SURVIVALS if has_lengths else SIZE_RULES)):
-        return _as_assessed(assessment, fleet, given, files)
+        return _as_assessed(assessment, fleet, given, spr, files)
     if not fleet.f and not given.keys() & TODAY:
         raise InputError(
             f"[fishery] fleet {fleet.name} did not fish in {assessment.year}, so it has no F "
@@ -48,20 +48,19 @@ def fishery_section(
 
 
 def _as_assessed(
-    assessment: Assessment, fleet: AssessedFleet, given: dict[str, Any], files: ScenarioFiles
+    assessment: Assessment,
+    fleet: AssessedFleet,
+    given: dict[str, Any],
+    spr: float,
+    files: ScenarioFiles,
 ) -> Section:
     """The model's landings and discards at age. Any rule acts on the fish that it lands."""
     keys: dict[str, Any] = {"at_age": {"hook": fleet.name, **column_names(fleet)}}
     if not given.keys() & TODAY:
-        keys["current_f"] = fleet.f * fleet.peak
-    if any(RULES[key].releases for key in given.keys() & RULES):
-        keys |= _survival(assessment, fleet, given, files)
-    elif (survival := assessment.release_survival(fleet)) is not None:
-        message = (
-            f"Fleet {fleet.name} has the model's own discards at age, of which {survival:.0%} "
-            "live. The release_survival in the results applies to none of them."
-        )
-        files.note("assessment-rules", message)
+        # The model's F is already net of today's rules, so it would count them twice.
+        has_rules = fleet.f and any(RULES[key].releases for key in given.keys() & RULES)
+        keys |= {"current_spr": spr} if has_rules else {"current_f": fleet.f * fleet.peak}
+    keys |= _survival(assessment, fleet, given, files)
     return keys | given, fleet_columns(assessment, [fleet])
 
 
@@ -80,14 +79,13 @@ def _capture(assessment: Assessment, fleet: AssessedFleet) -> Section:
 def _survival(
     assessment: Assessment, fleet: AssessedFleet, given: Mapping[str, Any], files: ScenarioFiles
 ) -> dict[str, Any]:
-    if given.keys() & SURVIVALS or (survival := assessment.release_survival(fleet)) is None:
+    if given.keys() & SURVIVALS or not (keys := release_survival(assessment, fleet)):
         return {}
-    message = (
-        f"The release_survival of fleet {fleet.name} in the assessment is used. It is one mean, "
-        f"{survival:g}, over all the fish that it releases."
-    )
+    survival = keys["release_survival"]
+    amount = f"is {survival:g}" if isinstance(survival, float) else "varies with length"
+    message = f"The release_survival of fleet {fleet.name} in the assessment is used. It {amount}."
     files.note("assessment-rules", message)
-    return {"release_survival": survival}
+    return keys
 
 
 def _retention(

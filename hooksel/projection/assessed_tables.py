@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from hooksel.assessments.assessment import AssessedFleet, Assessment
+from hooksel.assessments.by_length import ByLength
 
 FLEET_COLUMNS = ("landed", "dead_discard", "live_discard", "landed_weight", "discard_weight")
 
@@ -13,9 +14,22 @@ def column_names(fleet: AssessedFleet) -> dict[str, str]:
     return {column: f"fleet_{fleet.number}_{column}" for column in FLEET_COLUMNS}
 
 
-def fleet_section(fleet: AssessedFleet) -> dict[str, Any]:
+def release_survival(assessment: Assessment, fleet: AssessedFleet) -> dict[str, Any]:
+    """The model's, if it has one, as a key of a scenario: one value, or a curve by length."""
+    if (mean := assessment.release_survival(fleet)) is None:
+        return {}
+    if "length" in assessment.schedules:
+        by_length = ByLength(assessment, fleet)
+        if (survival := by_length.survival()) is not None:
+            points = {"lengths": by_length.lengths.tolist(), "survival": survival.tolist()}
+            return {"release_survival": points | {"unit": assessment.length_unit}}
+    return {"release_survival": mean}
+
+
+def fleet_section(assessment: Assessment, fleet: AssessedFleet) -> dict[str, Any]:
     name = "fishery fleet" if fleet.name == "fishery" else fleet.name  # "fishery" is reserved
-    return {"name": name, "f": fleet.f * fleet.peak, "at_age": column_names(fleet)}
+    keys = {"name": name, "f": fleet.f * fleet.peak, "at_age": column_names(fleet)}
+    return keys | release_survival(assessment, fleet)
 
 
 def fleet_columns(assessment: Assessment, fleets: list[AssessedFleet]) -> dict[str, np.ndarray]:

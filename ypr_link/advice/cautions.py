@@ -131,6 +131,8 @@ def _unused_rules(cases: Sequence[Rules], gears: Sequence[Gear], of: str) -> Ite
     if any(c.at_bag_limit != RELEASE for c in cases) and not any(c.bag_limit for c in cases):
         yield unused(f"at_bag_limit{of}", "there is no bag_limit")
     if any(c.survivals != [1] for c in cases) and not any(c.releases for c in cases):
+        if any(gear.by_age and gear.by_age.live_discard != (0,) for gear in gears):
+            return  # the survival then describes those discards
         if any(gear.by_age for gear in gears):
             yield unused(f"release_survival{of}", "dead_discard by age counts dead fish already")
         else:
@@ -177,9 +179,9 @@ def about_results(evaluator: Evaluator, run: Run, raw: Raw) -> Iterator[Diagnost
     }
     if extrapolated:
         message = (
-            "Much of the result comes from poorly sampled lengths, where the curve is extrapolated."
-            f" That holds for {'; '.join(extrapolated.values())}. See how much it matters in "
-            "tails.csv."
+            "Much of the result comes from lengths that were rare or not observed, where the curve "
+            f"is extrapolated. That holds for {'; '.join(extrapolated.values())}. See how much it "
+            "matters in tails.csv."
         )
         yield Diagnostic("result-extrapolated", "caution", message, tuple(extrapolated))
     utility = grid.utility

@@ -6,6 +6,7 @@ from typing import Any
 from ypr_link.common.errors import InputError, check_choice, check_number
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+GRAMS = {"g": 1.0, "kg": 1000.0, "lb": 453.59237}
 SPELLINGS = {
     spelling: unit
     for unit, spellings in {

@@ -41,8 +41,16 @@ class Fishing:
             rates = [cohort.mesh.by_sex(cohort.stock, partial(_rates_by_age, g)) for g in gears]
             season = 1 if self.scale is None else self.scale
             self.scale, dead, alive = (np.stack(rates, 1)[:, :, None] * season).astype(precision)
+            self.scale /= self.shapes("landed_shape")[1]
             self.discards = {"dead": dead, "alive": alive, "caught": dead + alive}
         self.weights_by_age = {name: self._weights_by_age(name) for name in CATCH_WEIGHTS}
+
+    def shapes(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """Of fish that are given by age, as hook x 1 x length; and their means at each node."""
+        sizes = self.cohort.sizes
+        each = (getattr(gear.by_age, name, np.ones_like)(sizes.lengths) for gear in self.gears)
+        shapes: np.ndarray = np.array([*each], self.cohort.precision)[:, None]
+        return shapes, sizes.average(shapes, self.cohort.measure("rate"))
 
     def _weights_by_age(self, name: str) -> dict[int, np.ndarray]:
         """By the gear's number. An assessment's weights at age go with its own selectivity."""
@@ -122,7 +130,8 @@ class Catch:
         """Fish of a fate, from the fish-years of fishing by length and by node."""
         fish = self.fates[fate] * exposed
         if fate in self.discards:
-            return fish + self.cohort.sizes.spread(met * self.discards[fate])
+            shapes, means = self.fleet.shapes("discard_shape")
+            return fish + shapes * self.cohort.sizes.spread(met * self.discards[fate] / means)
         return fish
 
     def _at_nodes(self, rates: np.ndarray, value: str, fate: str) -> np.ndarray:

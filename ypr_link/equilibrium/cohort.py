@@ -72,7 +72,10 @@ def find_breaks(
     elif utility is not None and (utility.of == "length" or not stock._weight_is_tabulated):
         measure: Callable = stock.weight if utility.of == "weight" else np.asarray
         lengths += bends(lambda x: utility.worth(measure(x)), *span)
-    curved = [gear for gear in gears if gear.hook.curve is not np.ones_like and gear.by_age is None]
+    shapes = (
+        (gear, gear.by_age.landed_shape if gear.by_age else gear.hook.curve) for gear in gears
+    )
+    curved = [gear for gear, shape in shapes if shape is not np.ones_like]
     functions = list({id(f): (key, f) for case in cases for key, f in case.functions}.values())
 
     def every_curve(x: np.ndarray) -> np.ndarray:

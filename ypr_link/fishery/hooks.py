@@ -9,9 +9,9 @@ import numpy as np
 
 from ypr_link.common import Diagnostic, InputError, check_choice, check_number, documented, gathered
 from ypr_link.common.phrases import hook_name
-from ypr_link.common.units import length_factor
+from ypr_link.common.units import GRAMS, length_factor
 from ypr_link.fishery.functions import LengthFunction, evaluate, numbers
-from ypr_link.stocks.age_table import GRAMS, column_key
+from ypr_link.stocks.age_table import column_key
 from ypr_link.stocks.schedules import CATCH_WEIGHTS
 from ypr_link.stocks.stock import Stock
 
@@ -114,16 +114,21 @@ def knife_edge(length: float, name: str = "all") -> Hook:
 
 @dataclass(frozen=True)
 class ByAge:
-    """In place of a curve: every length is alike, and age sets the rate."""
+    """In place of a curve: age sets the rate, and every length is alike unless it has a shape.
+
+    A shape says which lengths of an age have that fate, and never how many fish do.
+    """
 
     landed: str | tuple[float, ...]
     dead_discard: str | tuple[float, ...]
     landed_weight: str | None = None
     discard_weight: str | None = None
     live_discard: str | tuple[float, ...] = (0.0,)
+    landed_shape: LengthFunction = np.ones_like  # both are above 0, and at most 1
+    discard_shape: LengthFunction = np.ones_like
 
     def __call__(self, lengths: np.ndarray) -> np.ndarray:
-        return np.ones_like(lengths)
+        return np.asarray(self.landed_shape(lengths))
 
     @property
     def fates(self) -> tuple[str | tuple[float, ...], ...]:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ypr_link.common import MILLIMETRES, InputError, suggestion
+from ypr_link.common.units import GRAMS
 
-GRAMS = {"g": 1.0, "kg": 1000.0, "lb": 453.59237}
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
 
 # Each schedule's least and greatest value, and the units that may end its header.

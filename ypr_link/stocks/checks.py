@@ -6,7 +6,7 @@ import numpy as np
 
 from ypr_link.common import MILLIMETRES, Diagnostic, InputError, check_number
 from ypr_link.common.options import LENGTH, WEIGHT, check_options
-from ypr_link.stocks.age_table import GRAMS
+from ypr_link.common.units import GRAMS
 from ypr_link.stocks.parameters import REPLACED
 from ypr_link.stocks.schedules import Schedules
 from ypr_link.stocks.sexes import check_sexes

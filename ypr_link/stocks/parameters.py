@@ -16,7 +16,8 @@ from ypr_link.common.options import (
     Option,
     Range,
 )
-from ypr_link.stocks.age_table import GRAMS, TableSource
+from ypr_link.common.units import GRAMS
+from ypr_link.stocks.age_table import TableSource
 
 SPAWNERS = ("female", "combined", "male")
 CV, OF_A_YEAR = Range(least=0, most=0.5), "of a year"

@@ -8,7 +8,8 @@ from typing import Any, Protocol
 from ypr_link.common import InputError, check_choice, length_factor, options
 from ypr_link.common import length_unit as short_unit
 from ypr_link.common.options import Declared, P, check_keywords, options_of, with_parameters
-from ypr_link.stocks.age_table import GRAMS, AgeTable
+from ypr_link.common.units import GRAMS
+from ypr_link.stocks.age_table import AgeTable
 from ypr_link.stocks.parameters import ALTERNATIVES, REPLACED
 from ypr_link.stocks.published import assessment_presets, paper_presets
 from ypr_link.stocks.stock import Stock

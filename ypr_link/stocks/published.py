@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ypr_link.stocks.age_table import GRAMS
+from ypr_link.common.units import GRAMS
 
 
 class Preset(NamedTuple):

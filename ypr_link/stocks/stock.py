@@ -10,8 +10,8 @@ import pandas as pd
 
 from ypr_link.common import Diagnostic, InputError, check_choice, documented, warning_texts
 from ypr_link.common.options import ShortRepr
-from ypr_link.common.units import MILLIMETRES, length_unit
-from ypr_link.stocks.age_table import GRAMS, AgeTable
+from ypr_link.common.units import GRAMS, MILLIMETRES, length_unit
+from ypr_link.stocks.age_table import AgeTable
 from ypr_link.stocks.checks import check_stock, stock_diagnostics
 from ypr_link.stocks.parameters import DefaultNumber, DefaultText
 from ypr_link.stocks.schedules import Schedules

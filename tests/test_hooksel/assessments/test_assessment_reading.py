@@ -195,6 +195,37 @@ def test_a_bag_limit_keeps_the_models_discards_and_survival():
     assert bag["live_release_number"] / bag["dead_release_number"] == pytest.approx(85 / 15, 1e-3)
 
 
+@pytest.mark.slow
+def test_the_models_own_fleet_lands_and_releases_the_lengths_that_it_selects():
+    by_age, by_length = (
+        project(REPORT, {"fleet": 1} | x) for x in ({}, {"release_survival": 0.85})
+    )
+    for name in ("mean_length_kept", "release_survival"):
+        assert by_age.table[name][0] == pytest.approx(by_length.table[name][0], 0.002)
+    means = [
+        np.average(result.by_length["length_from"], weights=result.by_length["dead_release_number"])
+        for result in (by_age, by_length)
+    ]
+    assert means[0] == pytest.approx(means[1], 0.01)
+
+
+@pytest.mark.slow
+def test_todays_bag_limit_is_not_counted_twice():
+    fishery = {"fleet": 1, "bag_limit": [1, 2], "catch_per_trip": {"mean": 2, "k": 1}}
+    result = project(REPORT, fishery)
+    assert result.decision.today["spr"] == pytest.approx(result.assessment["assessment"][0], 1e-4)
+
+
+@pytest.mark.slow
+def test_survival_that_varies_with_length_is_not_averaged(tmp_path):
+    under_30_cm_die = "Mort 1 2020 1 2020_1_Mort" + " 1" * 12 + " 0.15" * 35
+    text = REPORT.read_text().replace("\nRet 1 2020 1", f"\n{under_30_cm_die}\nRet 1 2020 1")
+    (tmp_path / "Report.sso").write_text(text)
+    table = project(tmp_path, {"fleet": 1, "min_size": [36, 25, 60]}).table
+    survival = 1 / (1 + table["dead_release_number"] / table["live_release_number"])
+    assert survival[1] < 1e-6 and 0.75 < survival[2] < 0.85
+
+
 @pytest.mark.parametrize(("label", "survival"), [("D.mort.GR.lines", 0.75), ("other", None)])
 def test_bams_discard_mortality_is_found_or_else_unknown(tmp_path, label, survival):
     (tmp_path / "model.rdat").write_text(rdat().replace("D.mort.GR", label))

@@ -465,7 +465,8 @@ def test_fitted_utilities_return_their_truth_and_warn_beyond_it():
 
 
 def test_warning_when_results_lean_on_lengths_not_observed(snapper):
-    with pytest.warns(yl.ProjectionWarning, match="poorly sampled.*9/0"):
+    # Programs written for an earlier release look for these words.
+    with pytest.warns(yl.ProjectionWarning, match="not observed.*9/0"):
         one(snapper, CURVES["9/0"], 0.4)
 
 
