@@ -415,7 +415,9 @@ class Solver:
 
             for n, (fleet, (kept, dead, effort)) in enumerate(zip(fleets, rates, strict=True)):
                 exposed = fish_years * at_age(cohort, fleet, "landed", 1.0)
-                dead_weight = exposed * (cohort.released_weights @ dead)
+                as_landed = fleet.columns and "discard_weight" in cohort.table
+                weights = cohort.kept_weights if as_landed else cohort.released_weights
+                dead_weight = exposed * (weights @ dead)
                 discarded = fish_years * at_age(cohort, fleet, "dead_discard", 0.0)
                 dead_weight += discarded * (cohort.released_weights @ effort)
                 landed_weight = exposed * (cohort.kept_weights @ kept)

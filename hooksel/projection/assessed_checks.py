@@ -63,6 +63,6 @@ def _about_the_catch(
             f"Today's rule gives landings of {ours[0]:.3g} and dead discards of {ours[1]:.3g} "
             f"{unit} per recruit, and the assessment gives fleet {fleet} {theirs[0]:.3g} and "
             f"{theirs[1]:.3g}. Any size limits replace its retention, and its curve or weights may "
-            "differ too. Check that you list today's limit first; and if so, quote changes and not "
-            "amounts.",
+            "differ too. Quote changes and not amounts, and check that any size limits begin with "
+            "today's.",
         )

@@ -44,6 +44,12 @@ class Fishing:
             self.scale /= self.shapes("landed_shape")[1]
             self.discards = {"dead": dead, "alive": alive, "caught": dead + alive}
         self.weights_by_age = {name: self._weights_by_age(name) for name in CATCH_WEIGHTS}
+        self.own_discard_weights = [  # the gears whose discards by age have weights of their own
+            number
+            for number, gear in enumerate(gears)
+            if gear.by_age
+            and (gear.by_age.discard_weight or "discard_weight" in cohort.stock._given)
+        ]
 
     def shapes(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """Of fish that are given by age, as hook x 1 x length; and their means at each node."""
@@ -159,7 +165,16 @@ class Catch:
         rates = np.asarray(rates if among is None else rates * among)
         if value != "weight":
             return self._at_nodes(rates, value, fate)
-        column = "landed_weight" if fate == "kept" else "discard_weight"
+        if fate == "kept":
+            return self._weighed(rates, "landed_weight", fate)
+        values = self._weighed(rates, "discard_weight", fate)
+        if gears := self.fleet.own_discard_weights:
+            # Rules release fish that would have been landed, which weigh more than those discards.
+            as_landed, as_discards = (self._weighed(rates, name, "kept") for name in CATCH_WEIGHTS)
+            values[:, gears] += (as_landed - as_discards)[:, gears]
+        return values
+
+    def _weighed(self, rates: np.ndarray, column: str, fate: str) -> np.ndarray:
         values = self._at_nodes(rates, column, fate)
         if by_age := self.fleet.weights_by_age[column]:
             numbers = self._at_nodes(rates, "number", fate)

@@ -210,6 +210,17 @@ def test_the_models_own_fleet_lands_and_releases_the_lengths_that_it_selects():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("path", [REPORT, "bam"])
+def test_legal_fish_that_are_released_weigh_what_they_would_if_landed(path, tmp_path):
+    (tmp_path / "model.rdat").write_text(rdat())
+    fishery = {"fleet": 2 if path == "bam" else 1, "closed_season_share": [0, 0.5]}
+    fishery |= {"current_f": 1e-6}  # so that the stock is the same under both
+    today, closed = project(tmp_path if path == "bam" else path, fishery).table.iloc
+    assert closed["ypr"] == pytest.approx(today["ypr"] / 2, 1e-4)
+    assert closed["caught_weight"] == pytest.approx(today["caught_weight"], 1e-4)
+
+
+@pytest.mark.slow
 def test_todays_bag_limit_is_not_counted_twice():
     fishery = {"fleet": 1, "bag_limit": [1, 2], "catch_per_trip": {"mean": 2, "k": 1}}
     result = project(REPORT, fishery)
@@ -243,7 +254,7 @@ DOME = {"hook": "A", "name": "normal", "mode": 40, "sd": 25}
         ({}, {}, None),
         ({"current_f": 3.0}, {}, "Today's SPR is"),
         ({"min_size": [0, 45]}, {}, "dead discards of 0 kg"),
-        ({"min_size": [50, 36]}, {}, "list today's limit first"),
+        ({"min_size": [50, 36]}, {}, "begin with today's"),
         ({}, {"transition": {"years": 3}}, "starts from equilibrium"),
         (
             {"curve": [DOME, DOME | {"hook": "B", "mode": 85, "sd": 40}]}
