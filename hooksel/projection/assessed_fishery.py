@@ -30,7 +30,8 @@ def fishery_section(
 ) -> Section:
     """To replace the fleet's curve, retention or survival, its catch is taken apart into them."""
     has_lengths = "length" in assessment.schedules
-    if not (has_curves or given.keys() & (SIZE_RULES | SURVIVALS if has_lengths else SIZE_RULES)):
+    replacing = SIZE_RULES | SURVIVALS | {"availability"} if has_lengths else SIZE_RULES
+    if not (has_curves or given.keys() & replacing):
         return _as_assessed(assessment, fleet, given, spr, files)
     if not fleet.f and not given.keys() & TODAY:
         raise InputError(
@@ -95,9 +96,13 @@ def _retention(
     releases = assessment.release_survival(fleet) is not None
     if given.keys() & SIZE_RULES or "length" not in assessment.schedules or not releases:
         return {}
-    files.note(
-        "assessment-rules", f"The retention of fleet {fleet.name} in the assessment is used."
-    )
+    if "catch_per_trip" in given:
+        raise InputError(
+            "[fishery] catch_per_trip counts legal fish, and the assessment does not say which of "
+            f"the fish that fleet {fleet.name} hooks are legal. Give today's min_size, or 0."
+        )
+    message = f"The retention of fleet {fleet.name} in the assessment is used."
+    files.note("assessment-rules", message)
     by_length = ByLength(assessment, fleet)
     points = {"lengths": by_length.lengths.tolist(), "retention": by_length.retention().tolist()}
     return {"retention": points | {"unit": assessment.length_unit}}

@@ -37,6 +37,7 @@ class Fishing:
         # What multiplies the rates at each node; and by fate, the discards that are given by age.
         self.scale = cohort.in_season(cases)
         self.discards: dict[str, np.ndarray] = {}
+        self._shapes: dict[str, tuple[np.ndarray, np.ndarray]] = {}
         if any(gear.depends_on_age for gear in gears):
             rates = [cohort.mesh.by_sex(cohort.stock, partial(_rates_by_age, g)) for g in gears]
             season = 1 if self.scale is None else self.scale
@@ -53,10 +54,17 @@ class Fishing:
 
     def shapes(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """Of fish that are given by age, as hook x 1 x length; and their means at each node."""
-        sizes = self.cohort.sizes
-        each = (getattr(gear.by_age, name, np.ones_like)(sizes.lengths) for gear in self.gears)
-        shapes: np.ndarray = np.array([*each], self.cohort.precision)[:, None]
-        return shapes, sizes.average(shapes, self.cohort.measure("rate"))
+        if name not in self._shapes:
+            sizes = self.cohort.sizes
+            each = (getattr(gear.by_age, name, np.ones_like)(sizes.lengths) for gear in self.gears)
+            shapes: np.ndarray = np.array([*each], self.cohort.precision)[:, None]
+            self._shapes[name] = shapes, sizes.average(shapes, self.cohort.measure("rate"))
+        return self._shapes[name]
+
+    def mean(self, shape: str, value: str) -> np.ndarray:
+        """A value's measure at each node, for fish whose lengths have that shape."""
+        shapes, means = self.shapes(shape)
+        return self.cohort.sizes.average(shapes, self.cohort.measure(value)) / means
 
     def _weights_by_age(self, name: str) -> dict[int, np.ndarray]:
         """By the gear's number. An assessment's weights at age go with its own selectivity."""
@@ -146,7 +154,7 @@ class Catch:
         if fleet.scale is not None:
             values *= fleet.scale
         if fate in self.discards:
-            values += self.discards[fate] * (measure if measure.ndim == 1 else measure.sum(axis=0))
+            values += self.discards[fate] * fleet.mean("discard_shape", value)
         return values
 
     def rate(self, fate: str, value: str, among: np.ndarray | None = None) -> np.ndarray:
@@ -180,4 +188,13 @@ class Catch:
             numbers = self._at_nodes(rates, "number", fate)
             for gear, weights in by_age.items():
                 values[:, gear] = numbers[:, gear] * weights
+                if self.cohort.weighs_by_length and getattr(self.fleet.gears[gear].by_age, column):
+                    values[:, gear] += self._beyond_the_mean(rates)[:, gear] * weights
         return values
+
+    def _beyond_the_mean(self, rates: np.ndarray) -> np.ndarray:
+        """In mean fish of each age, the weight gained by picking out the longer ones."""
+        number, weight = (self.fleet.mean("landed_shape", name) for name in ("number", "weight"))
+        per_weight = np.divide(number, weight, out=np.zeros_like(number), where=weight > 0)
+        picked = (self._at_nodes(rates, name, "kept") for name in ("weight", "number"))
+        return next(picked) * per_weight - next(picked) * (weight > 0)

@@ -200,13 +200,23 @@ def test_the_models_own_fleet_lands_and_releases_the_lengths_that_it_selects():
     by_age, by_length = (
         project(REPORT, {"fleet": 1} | x) for x in ({}, {"release_survival": 0.85})
     )
-    for name in ("mean_length_kept", "release_survival"):
+    for name in ("mean_length_kept", "release_survival", "trophy_share_catch"):
         assert by_age.table[name][0] == pytest.approx(by_length.table[name][0], 0.002)
     means = [
         np.average(result.by_length["length_from"], weights=result.by_length["dead_release_number"])
         for result in (by_age, by_length)
     ]
     assert means[0] == pytest.approx(means[1], 0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("behaviour", ["release", "stop", "keep largest"])
+def test_a_bag_does_the_same_to_a_fleet_by_age_and_by_length(behaviour):
+    fishery = {"fleet": 2, "bag_limit": [0, 1], "catch_per_trip": {"mean": 3, "k": 1}}
+    fishery |= {"at_bag_limit": behaviour}
+    by_age, by_length = (project(REPORT, fishery | x).table for x in ({}, {"min_size": 0}))
+    names = ["ypr", "spr", "caught_weight", "mean_length_kept", "trophy_share_catch"]
+    np.testing.assert_allclose(by_age[names], by_length[names], 0.003)
 
 
 @pytest.mark.slow
@@ -235,6 +245,13 @@ def test_survival_that_varies_with_length_is_not_averaged(tmp_path):
     table = project(tmp_path, {"fleet": 1, "min_size": [36, 25, 60]}).table
     survival = 1 / (1 + table["dead_release_number"] / table["live_release_number"])
     assert survival[1] < 1e-6 and 0.75 < survival[2] < 0.85
+
+
+@pytest.mark.slow
+def test_catch_per_trip_is_refused_where_the_legal_fish_are_unknown():
+    fishery = {"fleet": 1, "bag_limit": 1, "catch_per_trip": {"mean": 3, "k": 1}}
+    with pytest.raises(hooksel.InputError, match="Give today's min_size"):
+        project(REPORT, fishery, hooksel.published_curves())
 
 
 @pytest.mark.parametrize(("label", "survival"), [("D.mort.GR.lines", 0.75), ("other", None)])
