@@ -60,6 +60,11 @@ def simulate(out: Path, curves: Path | None, **values: Any) -> None:
     if result.curves and not (curves and truth.exists() and truth.samefile(curves)):
         files[truth.name] = curves_text(replace(result.curves, simulated=True))
     survey_curve = given.get("survey_selectivity")
+    if "survey_selectivity" in known and not survey_curve:  # the pilot's
+        seen = result.survey.filter(like="TL_").squeeze(axis=1).drop_duplicates().sort_values()
+        table = seen.to_frame().assign(selectivity=known.pop("survey_selectivity")(seen.to_numpy()))
+        names["survey_selectivity"] = "survey-curve.csv"
+        files["survey-curve.csv"] = csv_text(table, simulated=True)
     write_files(out, files, [path for path in (curves, survey_curve) if path], "simulate")
     for note in result.diagnostics:
         terminal.say(f"Note: {note}")

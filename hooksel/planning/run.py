@@ -19,6 +19,7 @@ from hooksel.simulation.truth import without_draws
 from hooksel.workers import cores
 from ypr_link.common import stream, unusable
 from ypr_link.common.options import takes
+from ypr_link.common.phrases import listing
 
 MOST_FAILED = MOST_OPEN = 0.1  # of the studies, with no caution
 
@@ -66,7 +67,10 @@ def design(options: DesignOptions) -> StudyPlan:
     table, by_hook = _with_results(table, forecast)
     if target:
         table["meets_target"] = grid.margins(table, target) >= 0
-    diagnostics = (*_about_the_designs(designs, notes), *_about_the_trials(designs, forecast))
+    diagnostics = (
+        *_about_the_designs(designs, notes, costs),
+        *_about_the_trials(designs, forecast),
+    )
     announce(diagnostics)
     shared = {k: v for k, v in designs[0].items() if k not in grid.FACTORS and v is not None}
     return StudyPlan(
@@ -98,12 +102,24 @@ def _with_results(table: pd.DataFrame, forecast: Forecast) -> tuple[pd.DataFrame
 
 
 def _about_the_designs(
-    designs: Sequence[grid.Settings], notes: Sequence[Diagnostic]
+    designs: Sequence[grid.Settings], notes: Sequence[Diagnostic], costs: dict[str, float]
 ) -> Iterator[Diagnostic]:
     # What is only a note on one simulated study would here mislead a plan.
     for note in notes:
         if note.code in ("simulated-sites-emptied", "simulated-curves-assumed"):
             yield replace(note, severity="caution")
+    if (idle := sorted(costs.keys() - {"tag"})) and not any(d["survey_effort"] for d in designs):
+        yield caution(
+            "input-unused",
+            f"The cost of {listing(idle)} had no effect, because designs with tags alone fish no "
+            "sites. Include the cost of the releases in that of a tag.",
+        )
+    if any(d["survey_effort"] and d["survey_selectivity"] for d in designs):
+        yield caution(
+            "design-survey-curve-known",
+            "The survey is selective, and the plan takes its curve as known exactly. Each study "
+            "must be fitted with that curve, and any error in it will widen the intervals.",
+        )
     if any(d["tags"] and d["survey_effort"] and not d["survey_selectivity"] for d in designs):
         yield Diagnostic(
             "design-tags-assume-less",

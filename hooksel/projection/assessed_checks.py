@@ -62,7 +62,7 @@ def _about_the_catch(
             "unlike-assessment-today",
             f"Today's rule gives landings of {ours[0]:.3g} and dead discards of {ours[1]:.3g} "
             f"{unit} per recruit, and the assessment gives fleet {fleet} {theirs[0]:.3g} and "
-            f"{theirs[1]:.3g}. Any size limits replace its retention, and its curve or weights may "
-            "differ too. Quote changes and not amounts, and check that any size limits begin with "
-            "today's.",
+            f"{theirs[1]:.3g}. Its curve and weights may differ. Size limits replace its "
+            "retention, and other rules add to its discards, so list today's rules first, and "
+            "quote changes and not amounts.",
         )

@@ -3,9 +3,11 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hooksel.curves.curve_set import CurveSet
 from hooksel.errors import InputError
+from hooksel.inference.estimate import Estimate
 from hooksel.inference.uncertainty import FitUncertainty
 from hooksel.simulation.fishing import hook_combinations, multiplier_for
 from hooksel.study.data import RELEASES, Study
@@ -13,6 +15,7 @@ from ypr_link.common import length_factor
 
 CLASSES = 40  # of equal numbers, which together have the pilot's lengths
 SMOOTHING = 0.3  # the sd within a class, as a share of that within a site
+LEAST_SEEN = 0.05  # of a selective survey's peak, so that no one fish stands for very many
 LIGHT_DEPLETION = 0.1  # the most of a site's fish that is taken, where detection is not known
 
 
@@ -47,7 +50,22 @@ def pilot_settings(curves: CurveSet) -> dict[str, Any]:
     if stored["length_type"] != curves.length_type:
         raise InputError("The pilot's kind of length was converted. Give the curves as fitted.")
     factor, settings = length_factor(stored["unit"], curves.unit), stored["settings"]
+    if curve := settings.get("survey_selectivity"):
+        table = pd.DataFrame(curve).rename(columns={"length": f"length_{stored['unit']}"})
+        settings = settings | {"survey_selectivity": table}
     return {**settings, "median_length": [factor * each for each in settings["median_length"]]}
+
+
+def _survey_curve(estimate: Estimate) -> np.ndarray:
+    """By bin, as it was given or estimated, with a peak of 1."""
+    study, lengths = estimate.study, estimate.study.midpoints
+    curve = np.ones(len(lengths))
+    if study.survey_selectivity is not None:
+        curve = curve * study.survey_selectivity[0]
+    if (basis := getattr(estimate.likelihood.components[0], "survey_basis", None)) is not None:
+        logs = estimate.x[estimate.model.size :] @ basis
+        curve *= np.exp(np.interp(lengths, lengths[study.occupied], logs))
+    return (curve / curve[study.occupied].max()).clip(LEAST_SEEN, 1)
 
 
 def _surveyed(uncertainty: FitUncertainty) -> dict[str, Any]:
@@ -65,12 +83,14 @@ def _surveyed(uncertainty: FitUncertainty) -> dict[str, Any]:
         total_effort = study.effort[pooled.pool[fished.any(axis=1)]].sum()  # pools hold means
         fished, coverage = fished[fished.any(axis=1)], np.full(len(seen), coverage.mean())
     school, sites = min(estimate.overdispersion, 100), len(fished)
-    seen_at_site, caught_at_site = study.n_survey / len(seen), study.n_catch / sites
+    curve = _survey_curve(estimate)
+    missed = (seen / curve).sum() / seen.sum()  # the fish there, for each that the curve leaves
+    seen_at_site, caught_at_site = missed * study.n_survey / len(seen), study.n_catch / sites
     detection = LIGHT_DEPLETION * min(seen_at_site / caught_at_site, 1)
     if study.detection and not pooled:
         detection = min(study.detection * coverage.mean(), 1, 0.8 * seen_at_site / caught_at_site)
     sds = uncertainty.power_sds
-    settings = _lengths(study, seen, 2 * school - 1) | {
+    settings = _lengths(study, seen / curve / missed, 2 * school - 1) | {
         "sites": sites,
         "unpaired": unpaired,
         "fish": sites * seen_at_site / detection,
@@ -85,6 +105,9 @@ def _surveyed(uncertainty: FitUncertainty) -> dict[str, Any]:
         "school": school,
         "survey_length_cv": min(study.survey_length_cv or 0.0, 0.3),
     }
+    if np.ptp(curve):
+        points = {"length": study.midpoints.tolist(), "selectivity": curve.tolist()}
+        settings["survey_selectivity"] = points
     share = caught_at_site * detection / seen_at_site
     return settings | {"catchability": _catchability(uncertainty, settings, share)}
 

@@ -271,7 +271,7 @@ DOME = {"hook": "A", "name": "normal", "mode": 40, "sd": 25}
         ({}, {}, None),
         ({"current_f": 3.0}, {}, "Today's SPR is"),
         ({"min_size": [0, 45]}, {}, "dead discards of 0 kg"),
-        ({"min_size": [50, 36]}, {}, "begin with today's"),
+        ({"min_size": [50, 36]}, {}, "list today's rules first"),
         ({}, {"transition": {"years": 3}}, "starts from equilibrium"),
         (
             {"curve": [DOME, DOME | {"hook": "B", "mode": 85, "sd": 40}]}

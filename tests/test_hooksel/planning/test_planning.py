@@ -250,3 +250,16 @@ def test_a_tag_pilots_unequal_effort_is_carried_into_its_plans():
     assert (planned.recaptures["hook"] == "small").mean() == pytest.approx(0.8, abs=0.05)
     errors = quick_analysis(planned, truth, RULER)
     assert np.abs(errors.difference_error).max() < 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("known", [True, False])
+def test_a_pilots_selective_survey_does_not_shrink_its_population(known):
+    settings = {"sites": 30, "fish_per_site": 1500, "tags": 0 if known else 30_000}
+    trial = hooksel.simulate(TWO, survey_selectivity=lambda x: np.exp(-x / 300), **settings)
+    study = trial.study(**({} if known else {"survey_selectivity": None, "detection": None}))
+    again = hooksel.simulate(quietly(hooksel.fit, study, "logistic").curves, world="pilot")
+    for table in ("catch", "survey"):
+        first, second = (getattr(each, table)["TL_mm"] for each in (trial, again))
+        assert second.mean() == pytest.approx(first.mean(), rel=0.025)
+        assert len(second) == pytest.approx(len(first), rel=0.12)
