@@ -1,10 +1,10 @@
-"""A fleet's capture and retention, as a hook's curve and rules would state them."""
+"""A fleet's capture, retention and survival, as a hook's curve and rules would state them."""
 
 import numpy as np
 
 from hooksel.assessments.assessment import AssessedFleet, Assessment, ratio, unfished_survivors
 
-SAME_SURVIVAL = 0.02
+SAME_SURVIVAL = 0.02  # within this range, one mean stands for all lengths
 LEAST_CV = 0.05  # so that neighbouring ages overlap, and a curve by age has no steps
 
 

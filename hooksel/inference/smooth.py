@@ -53,14 +53,9 @@ class ShapeCheck(NamedTuple):
     departures: dict[str, tuple[float, float]]
 
 
-def _b_splines(points: np.ndarray, count: int) -> np.ndarray:
-    """Cubic, on even knots from 0 to 1. Importing SciPy's would add 0.2 s to every fit."""
-    distance = np.abs(points * (count - 3) + 1 - np.arange(count)[:, None])
-    return ((2 - distance).clip(0) ** 3 - 4 * (1 - distance).clip(0) ** 3) / 6
-
-
 def check_shape(uncertainty: FitUncertainty) -> ShapeCheck | None:
     """Of the curves at a typical site. None if the data cannot show their shape."""
+    from scipy.interpolate import BSpline
     from scipy.special import chdtrc
 
     estimate, inflation = uncertainty.estimate, uncertainty.inflation
@@ -69,9 +64,9 @@ def check_shape(uncertainty: FitUncertainty) -> ShapeCheck | None:
         return None
     hooks, nuisance, lengths = len(study.hooks), model.map.nuisance, likelihood.lengths
     count = int(np.clip(len(lengths), 4, MOST_SPLINES))
+    knots = model.extent.low + model.extent.span / (count - 3) * np.arange(-3, count + 1)
     at_nodes, basis = (
-        _b_splines((at - model.extent.low) / model.extent.span, count)
-        for at in (likelihood.bins.nodes, lengths)
+        BSpline.design_matrix(at, knots, 3).toarray().T for at in (likelihood.bins.nodes, lengths)
     )
     centre = np.log(model.typical_power)
     bounds = [

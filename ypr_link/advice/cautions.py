@@ -144,7 +144,7 @@ def _unused_columns(grid: Grid) -> Iterator[Diagnostic]:
     for table in filter(None, [stock._table, (stock.male or {}).get("at_age")]):
         used = {"age", *table.headers().values()}
         used.update(*(gear.by_age.columns for gear in grid.every_gear if gear.by_age))
-        used.update(column_key(gear.hook.age_factor) for gear in grid.every_gear)
+        used.update(column_key(g.hook.age_factor) for g in grid.every_gear if g.hook.age_factor)
         absent = [name for name in SCHEDULES if name not in table.headers()]
         unknown = []
         for column in (column for column in table if column not in used):

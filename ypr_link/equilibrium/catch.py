@@ -196,5 +196,5 @@ class Catch:
         """In mean fish of each age, the weight gained by picking out the longer ones."""
         number, weight = (self.fleet.mean("landed_shape", name) for name in ("number", "weight"))
         per_weight = np.divide(number, weight, out=np.zeros_like(number), where=weight > 0)
-        picked = (self._at_nodes(rates, name, "kept") for name in ("weight", "number"))
-        return next(picked) * per_weight - next(picked) * (weight > 0)
+        by_weight = self._at_nodes(rates, "weight", "kept") * per_weight
+        return by_weight - self._at_nodes(rates, "number", "kept") * (weight > 0)
